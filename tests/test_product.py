@@ -64,7 +64,7 @@ def test_a_wheel_carries_the_studies_and_its_cache_is_never_stale(tmp_path):
 
     where = ["-c", "from frcsweep.kernel_cache import cache_folder; print(cache_folder('normalised'))"]
     before = python(*where, cwd=tmp_path, env=environment).stdout
-    with (tmp_path / "site/frcsweep/kernels/roots.py").open("a") as helper:
+    with (tmp_path / "site/frcsweep/kernels/spacing.py").open("a") as helper:
         helper.write("# changed\n")
     assert python(*where, cwd=tmp_path, env=environment).stdout != before
 

@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 from frcsweep.kernels.beam.structure import LOAD, Beam, state_size
-from frcsweep.kernels.beam.vectors import put, take
 from frcsweep.kernels.beam.walk import Walk
 from frcsweep.kernels.jit import Array, inline
 from frcsweep.kernels.lanes.arithmetic import WIDTH
+from frcsweep.kernels.lanes.vectors import put, take
 
 ERROR = 3e-4  # of an arc
 _ROW_ERROR = 1.5e-4  # of the chords that stand for it

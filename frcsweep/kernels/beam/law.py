@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from frcsweep.kernels.beam.status import NO_SECTION, NOT_CONVERGED, OK
-from frcsweep.kernels.beam.vectors import put
 from frcsweep.kernels.jit import Array, apart, helper, inline
 from frcsweep.kernels.lanes.arithmetic import WIDTH, full
+from frcsweep.kernels.lanes.vectors import put
 
 SAGS, HOGS, SIDES = range(3)
 KN_M = 1000.0  # in the kernel's kN and mm

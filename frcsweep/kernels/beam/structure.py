@@ -10,9 +10,9 @@ import numpy as np
 
 from frcsweep.kernels.beam.element import Parabola
 from frcsweep.kernels.beam.linear import PER_ROW
-from frcsweep.kernels.beam.vectors import put, take
 from frcsweep.kernels.jit import Array, inline
 from frcsweep.kernels.lanes.arithmetic import WIDTH, full
+from frcsweep.kernels.lanes.vectors import put, take
 
 MAX_NODES = 2048
 MAX_HINGES = 12

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from frcsweep.kernels.jit import inline
-from frcsweep.kernels.roots import root_with_slope
+from frcsweep.kernels.lanes.roots import root_with_slope
 
 
 class Conic(NamedTuple):

@@ -13,7 +13,7 @@ from frcsweep.kernels.general.fibres import Fibres, neighbour
 from frcsweep.kernels.general.laws import Branches, stress_on
 from frcsweep.kernels.general.outline import CIRCLE_LAW, LAST, Above, Bands, at_top, in_circle, is_first, lower_by
 from frcsweep.kernels.jit import Array, Index, helper, inline
-from frcsweep.kernels.roots import root_with_slope
+from frcsweep.kernels.lanes.roots import root_with_slope
 
 LANES = 64  # states that are worked out together
 CORNER = np.dtype([("strain", "f8"), ("stress", "f8"), ("modulus", "f8"), ("band", "i8")], align=True)  # its gains

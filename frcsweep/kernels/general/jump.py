@@ -7,7 +7,7 @@ from frcsweep.kernels.general.fibres import Fibres, advance, to_corner
 from frcsweep.kernels.general.laws import Branches
 from frcsweep.kernels.general.moment import expand
 from frcsweep.kernels.jit import helper, inline
-from frcsweep.kernels.roots import rising_root
+from frcsweep.kernels.lanes.roots import rising_root
 
 
 @inline

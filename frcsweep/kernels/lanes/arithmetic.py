@@ -124,6 +124,8 @@ _define_operators()
 
 
 def _chosen_type(mask: Any, a: Any, b: Any) -> Any:
+    if mask == types.boolean and a == b == types.float64:
+        return a
     if isinstance(a, types.BaseNamedTuple):
         return types.NamedUniTuple(LANES, len(a), a.instance_class)
     return LANES
@@ -131,6 +133,8 @@ def _chosen_type(mask: Any, a: Any, b: Any) -> Any:
 
 def _choose(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (_, a_kind, b_kind), (mask, a, b) = signature.args, values
+    if signature.return_type == types.float64:
+        return builder.select(mask, a, b)
     if signature.return_type == LANES:
         return builder.select(mask, widened(context, builder, a_kind, a), widened(context, builder, b_kind, b))
     yes, no = (

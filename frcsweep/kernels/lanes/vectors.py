@@ -1,4 +1,4 @@
-"""What beams need of `Lanes` besides their arithmetic. Arrays are padded, so that lanes may run past their ends."""
+"""Lanes as neighbours in a row of numbers. The row is padded, so that lanes may run past its end."""
 
 from typing import Any
 
