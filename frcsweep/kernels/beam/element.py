@@ -55,8 +55,11 @@ def turning_point(M: Parabola) -> float:
 
 @inline
 def greatest(M: Parabola) -> float:
-    """Of the parabola in the element."""
-    return max(max(M[0], value_at(M, 1.0)), value_at(M, turning_point(M)))
+    """Of the parabola in the element. A crest within 10⁻⁹ of an end, as at a line of symmetry, rounds to that end's."""
+    slight = 1e-9 * abs(M[2])
+    if (M[1] > slight) & (M[1] + 2.0 * M[2] < -slight):
+        return M[0] - 0.25 * M[1] * M[1] / M[2]
+    return max(M[0], value_at(M, 1.0))
 
 
 @inline

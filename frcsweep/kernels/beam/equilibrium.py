@@ -33,7 +33,7 @@ _TANGENT_ITERATIONS, _SECANT_ITERATIONS = 200, 5000
 def end_rotations(beam: Beam, state: Array, element: int) -> tuple[float, float]:
     """B u."""
     at = deflection_at(element)
-    chord = (state[at + 2] - state[at]) * (1.0 / length(beam, element))
+    chord = (state[at + 2] - state[at]) * beam.per_length[element]
     return state[at + 1] - chord, chord - state[at + 3]
 
 
@@ -51,7 +51,7 @@ def _hinge_rotations(beam: Beam, hinge: int, element: int) -> tuple[float, float
     """The element's end rotations for χ = 1 over the hinge's length."""
     left, right = hinge_overlap(beam, hinge, beam.x[element], beam.x[element + 1])
     total = max(right - left, 0.0) * sign_of(beam.hinge_side[hinge])
-    far = total * (0.5 * (left + right) - beam.x[element]) / length(beam, element)
+    far = total * (0.5 * (left + right) - beam.x[element]) * beam.per_length[element]
     return total - far, far
 
 
@@ -94,7 +94,7 @@ def _factorise(beam: Beam) -> None:
     K, last = beam.matrix, elements(beam)
     a = b = c = 0.0  # what the element on its left gives a node
     for e in range(last):
-        k11, k12, k22, per_h = beam.k11[e], beam.k12[e], beam.k22[e], 1.0 / length(beam, e)
+        k11, k12, k22, per_h = beam.k11[e], beam.k12[e], beam.k22[e], beam.per_length[e]
         near, far = (k11 - k12) * per_h, (k22 - k12) * per_h
         shear = (near + far) * per_h
         K[e, A], K[e, B], K[e, C] = a + shear, b + near, c + k11
@@ -120,7 +120,7 @@ def _respond(beam: Beam, state: Array, dead: float, out: Array) -> None:
     for e in range(last):
         near, far = _end_moments(beam, e, beam.near_misfit[e], beam.far_misfit[e])
         near, far, h = near + state[at + 2 * e], far + state[at + 2 * e + 1], length(beam, e)
-        shear = (far - near) * (1.0 / h)
+        shear = (far - near) * beam.per_length[e]
         forces[2 * e], forces[2 * e + 1] = force + p * beam.point_load[e] + 0.5 * q * h + shear, moment - near
         force, moment = 0.5 * q * h - shear, far
     forces[2 * last], forces[2 * last + 1] = force + p * beam.point_load[last], moment

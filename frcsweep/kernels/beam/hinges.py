@@ -58,7 +58,7 @@ class Capacity(NamedTuple):
 def _moment(beam: Beam, hinge: int, state: Array, dead: float) -> float:
     e = beam.hinge_element[hinge]
     M = moments(beam, state, e, dead, sign_of(beam.hinge_side[hinge]))
-    return value_at(M, (beam.hinge_x[hinge] - beam.x[e]) / length(beam, e))
+    return value_at(M, (beam.hinge_x[hinge] - beam.x[e]) * beam.per_length[e])
 
 
 @helper

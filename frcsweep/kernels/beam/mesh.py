@@ -75,6 +75,7 @@ def build_mesh(beam: Beam, layout: Layout, case: int) -> None:
     for node in range(beam.nodes):
         beam.free[2 * node], beam.free[2 * node + 1], beam.point_load[node], beam.zone[node] = 1.0, 1.0, 0.0, 0
         beam.length[node] = beam.x[node + 1] - beam.x[node]
+        beam.per_length[node] = 1.0 / beam.length[node]
     last = layout.supports.shape[1] - 1
     for i in range(last + 1):
         node = beam.support_node[i] = _node_at(beam, layout.supports[case, i])

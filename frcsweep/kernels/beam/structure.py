@@ -37,6 +37,7 @@ BEAM = np.dtype(
         ("load_per_chi", "f8"),  # the elastic load for a unit curvature
         ("x", "f8", _ROOM),
         ("length", "f8", _ROOM),  # of each element
+        ("per_length", "f8", _ROOM),
         ("free", "f8", 2 * _ROOM),  # 1 for each freedom, or 0 if a support holds it
         ("point_load", "f8", _ROOM),  # on each node, for p = 1
         ("zone", "i8", _ROOM),  # of each element
