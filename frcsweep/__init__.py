@@ -11,9 +11,12 @@ from frcsweep.version import __version__
 
 if TYPE_CHECKING:
     from frcsweep.api.characterise import characterise
+    from frcsweep.api.decode import decode
     from frcsweep.api.export import export
     from frcsweep.api.figures import plot
     from frcsweep.api.fit import fit
+    from frcsweep.api.frames import to_frame
+    from frcsweep.api.reference import describe
     from frcsweep.api.sensitivity import sensitivity
     from frcsweep.api.sheet import sheet
     from frcsweep.api.studies import run, sweep
@@ -24,6 +27,8 @@ __all__ = [
     "StudyWarning",
     "__version__",
     "characterise",
+    "decode",
+    "describe",
     "export",
     "fit",
     "plot",
@@ -31,6 +36,7 @@ __all__ = [
     "sensitivity",
     "sheet",
     "sweep",
+    "to_frame",
 ]
 
 # Imported on first use, so that `frcsweep --help` does not wait for numba and xarray.
@@ -43,6 +49,9 @@ _HOMES = {
     "export": "export",
     "sensitivity": "sensitivity",
     "sheet": "sheet",
+    "decode": "decode",
+    "to_frame": "frames",
+    "describe": "reference",
 }
 
 

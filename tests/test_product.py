@@ -21,7 +21,19 @@ def python(*arguments, **options):
 
 
 def test_the_public_names_are_these():
-    functions = ["characterise", "export", "fit", "plot", "run", "sensitivity", "sheet", "sweep"]
+    functions = [
+        "characterise",
+        "decode",
+        "describe",
+        "export",
+        "fit",
+        "plot",
+        "run",
+        "sensitivity",
+        "sheet",
+        "sweep",
+        "to_frame",
+    ]
     assert dir(frcsweep) == ["InputError", "RunError", "StudyWarning", "__version__", *functions]
     assert all(getattr(frcsweep, name).__doc__ for name in functions)
 

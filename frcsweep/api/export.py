@@ -23,16 +23,22 @@ _INFINITE = (math.inf, -math.inf)  # Excel has no such numbers, so they go as te
 _PIECE = 1 << 16
 
 
+def largest_of(data: xr.Dataset, names: Sequence[str], remedy: str) -> xr.DataArray:
+    """The output that has the dimensions of all the others."""
+    largest = max((variable(data, name) for name in names), key=lambda values: values.ndim)
+    for name in names:
+        if not set(data[name].dims) <= set(largest.dims):
+            raise InputError(f"{name} and {largest.name} run along different dimensions. {remedy}")
+    return largest
+
+
 def _columns(data: xr.Dataset, names: Sequence[str]) -> tuple[list[str], dict[str, int]]:
     """The coordinates and then the outputs; and the dimensions, which are those of the largest output."""
     if not names:
         smallest = min(values.ndim for values in data.data_vars.values())
         dims = next(values.dims for values in data.data_vars.values() if values.ndim == smallest)
         names = [str(name) for name, values in data.data_vars.items() if values.dims == dims]
-    largest = max((variable(data, name) for name in names), key=lambda values: values.ndim)
-    for name in names:
-        if not set(data[name].dims) <= set(largest.dims):
-            raise InputError(f"{name} and {largest.name} run along different dimensions. Export them to two files.")
+    largest = largest_of(data, names, "Export them to two files.")
     labels = [str(name) for name in (*largest.dims, *largest.coords)]
     return list(dict.fromkeys([*labels, *names])), {str(name): size for name, size in largest.sizes.items()}
 
@@ -52,7 +58,7 @@ def _rows(data: xr.Dataset, columns: list[str], sizes: dict[str, int]) -> Iterat
                 part: Any = array.variable.isel(sides, missing_dims="ignore").load()
                 values = part.set_dims(shape).values.ravel().tolist()
                 words = meanings(array)
-                piece.append([words[v] if words else v if v == v else None for v in values])
+                piece.append([None if v != v else words[v] if words else v for v in values])
             yield from zip(*piece, strict=True)
 
 

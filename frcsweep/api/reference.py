@@ -1,10 +1,11 @@
-"""The reference, generated from the declarations: text for `frcsweep models`, Markdown for the docs."""
+"""The reference, generated from the declarations: text, tables for a notebook, and Markdown for the docs."""
 
+import html
 import inspect
 import json
 import typing
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
 
 from pydantic.fields import FieldInfo
 
@@ -105,15 +106,50 @@ def _summary(subject: type[Table]) -> str:
     return (inspect.getdoc(subject) or "").split("\n")[0]
 
 
-def describe(name: str | None) -> str:
-    """Every model's parameters, or all about one model or table."""
+class Description(str):
+    """Text, which a notebook shows as tables."""
+
+    _html: str
+
+    @classmethod
+    def of(cls, blocks: Sequence[tuple[str, Rows]]) -> Self:
+        """Each block is a line of text, and the table below it, if any."""
+        text = cls("\n\n".join(f"{line}\n{columns(rows)}" if rows else line for line, rows in blocks))
+        body = "\n".join(f"<p><b>{html.escape(line)}</b></p>\n{_html_table(rows)}" for line, rows in blocks)
+        text._html = f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'  # a $ is no mathematics here
+        return text
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self._html
+
+
+def _html_table(rows: Rows) -> str:
+    def line(tag: str, row: Sequence[str]) -> str:
+        return "<tr>" + " ".join(f'<{tag} style="text-align: left">{html.escape(c)}</{tag}>' for c in row) + "</tr>"
+
+    body = "\n".join(line("td", row) for row in rows[1:])
+    return f"<table><thead>{line('th', rows[0])}</thead>\n<tbody>\n{body}\n</tbody></table>" if rows else ""
+
+
+def describe(name: str | None = None) -> Description:
+    """Every model's parameters; or the parameters, keys and outputs of one model or table, such as "beam".
+
+    It is the text of `frcsweep models`. Print it, or end a notebook's cell with it to see tables.
+    """
     if name is None:
-        blocks = [f"{name}: {_summary(m)}\n{columns(next(_sections(m))[1])}" for name, m in MODELS.items()]
-        return "\n\n".join([*blocks, f"For keys and outputs: frcsweep models NAME, with one of {', '.join(SUBJECTS)}."])
-    if name not in SUBJECTS:
-        raise InputError(f"{name} is no model or table. {suggest(name, SUBJECTS)}")
-    blocks = [f"{title}\n{columns(rows)}" for title, rows in _sections(SUBJECTS[name]) if len(rows) > 1]
-    return "\n\n".join([f"{name}: {_summary(SUBJECTS[name])}", *blocks])
+        blocks = [(f"{name}: {_summary(model)}", next(_sections(model))[1]) for name, model in MODELS.items()]
+        more = f'For keys and outputs: frcsweep models NAME, or describe("NAME"), with one of {", ".join(SUBJECTS)}.'
+        return Description.of([*blocks, (more, [])])
+    if not isinstance(name, str):
+        raise InputError(f'describe takes a name, not a {type(name).__name__}. Give one, such as "normalised".')
+    subjects = SUBJECTS | MODELS  # with any that the user has added
+    if name not in subjects:
+        raise InputError(f"{name} is no model or table. {suggest(name, subjects)}")
+    blocks = [(title, rows) for title, rows in _sections(subjects[name]) if len(rows) > 1]
+    return Description.of([(f"{name}: {_summary(subjects[name])}", []), *blocks])
 
 
 def markdown() -> str:

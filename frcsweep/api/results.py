@@ -8,6 +8,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from frcsweep.api.categories import as_flags
 from frcsweep.errors import InputError, located
 from frcsweep.readers.results import open_result
 
@@ -16,6 +17,13 @@ Result = xr.Dataset | str | os.PathLike[str]
 
 @contextlib.contextmanager
 def opened(result: Result) -> Iterator[xr.Dataset]:
+    """With its categories as flags, even if they were decoded."""
+    with opened_as_given(result) as data:
+        yield as_flags(data)
+
+
+@contextlib.contextmanager
+def opened_as_given(result: Result) -> Iterator[xr.Dataset]:
     if isinstance(result, xr.Dataset):
         yield result
     elif isinstance(result, str | os.PathLike):

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field
+from numpy.typing import NDArray
+from pydantic import Field, StrictFloat, StrictInt
 
 from frcsweep.declare.quantity import Coordinate, Dimension, Parameter, Quantity
 from frcsweep.declare.table import Table
@@ -37,11 +38,18 @@ def _is_empty(value: object) -> bool:
     return value is None or is_blank(value) or (isinstance(value, float) and math.isnan(value))
 
 
+def case_labels(levels: Mapping[Any, list[Any]]) -> list[Any]:
+    """The one level of an index, or else its levels joined."""
+    first, *others = levels.values()
+    return [" / ".join(map(str, labels)) for labels in zip(first, *others, strict=True)] if others else first
+
+
 class CaseColumns(Table):
     """The cases, column by column."""
 
     columns: dict[str, list[Any]] = Field(min_length=1)
     units: dict[str, str] = Field({}, description="of the columns that name one")
+    index: dict[str, list[StrictInt | StrictFloat | str]] = Field({}, description="the cases' labels, level by level")
 
     def parameters(self) -> list[str]:
         """The columns of numbers. One of nothing but dashes is such a column, with every cell empty."""
@@ -64,7 +72,7 @@ class CaseColumns(Table):
         return {name: places for name, places in found.items() if places}
 
     def axis(self, quantities: Mapping[str, Quantity]) -> Axis:
-        sizes = {len(values) for values in self.columns.values()}
+        sizes = {len(values) for values in (*self.columns.values(), *self.index.values())}
         if len(sizes) > 1 or sizes == {0}:
             raise InputError("cases.columns: the columns are empty or differ in length. Give each a value a case.")
         size, parameters = sizes.pop(), self.parameters()
@@ -83,11 +91,20 @@ class CaseColumns(Table):
                 elif name in self.units:
                     quantity = replace(quantity, unit=self.units[name])
             coordinates[name] = Coordinate(quantity, array.take)
-        # The first column of labels that tells the cases apart is their index.
-        unique = [v for name, v in self.columns.items() if name not in parameters and len(set(v)) == size]
-        index = np.array(unique[0]) if unique else np.arange(1, size + 1)
-        coordinates.setdefault(CASE, Coordinate(Quantity(CASE, "1", CASE), index.take))
+        coordinates.setdefault(CASE, Coordinate(Quantity(CASE, "1", CASE), self._labels(size, parameters).take))
+        for name, labels in self.index.items():
+            coordinates.setdefault(name, Coordinate(Quantity(name, "", name), np.array(labels).take))
         return Axis(Dimension(CASE, size, coordinates), tuple(parameters))
+
+    def _labels(self, size: int, parameters: list[str]) -> NDArray[Any]:
+        """Without an index, the first column of labels that tells the cases apart is theirs."""
+        if not self.index:
+            unique = [v for name, v in self.columns.items() if name not in parameters and len(set(v)) == size]
+            return np.array(unique[0]) if unique else np.arange(1, size + 1)
+        labels = np.array(case_labels(self.index))
+        if CASE in self.columns or len(np.unique(labels)) < size:
+            raise InputError("cases.index must tell the cases apart, with no column named case. Correct or remove it.")
+        return labels
 
 
 def report_unused(columns: list[str], model: Model, written: Set[str]) -> None:

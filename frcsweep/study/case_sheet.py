@@ -1,4 +1,4 @@
-"""`[cases]` as a file: which of its columns are parameters, and under what names."""
+"""`[cases]` as a file or a DataFrame: which of its columns are parameters, and under what names."""
 
 import contextlib
 import keyword
@@ -7,10 +7,11 @@ import unicodedata
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+import pandas as pd
+from pydantic import BeforeValidator, Field, model_validator
 
 from frcsweep.declare.expression import CONSTANTS, FUNCTIONS, Expression
 from frcsweep.declare.quantity import Parameter
@@ -22,10 +23,12 @@ from frcsweep.readers.headings import split_unit
 from frcsweep.readers.points import converted
 from frcsweep.readers.sheet import Sheet, SheetFile, is_blank, read_sheet
 from frcsweep.study import case_rows
-from frcsweep.study.case_columns import Blank
+from frcsweep.study.case_columns import CASE, Blank
+from frcsweep.study.case_frame import index_levels, read_frame
 
 _LABELS = ("case", "id", "label", "name", "no", "nr", "number", "specimen", "test", "beam", "mix", "series")
 _MEAN = re.compile(r"[fE](_?(ct?|y|u|L|R\d))?_c?m")  # a mean strength or modulus, and no length
+_OF_A_FILE = {"file", "sheet", "encoding", "select", "skip_rows"}
 _OneOrMore = Annotated[list[str | float], BeforeValidator(lambda raw: raw if isinstance(raw, list) else [raw])]
 
 
@@ -57,6 +60,8 @@ class Vocabulary:
 class CasesFile(SheetFile):
     """A table of cases. Columns of numbers are parameters, and columns of text are labels."""
 
+    file: str = Field("", description=SheetFile.model_fields["file"].description)
+    frame: Any = Field(None, description="from Python, a pandas DataFrame in place of the file")
     labels: list[str] = Field([], description="columns of numbers that only label the cases")
     names: dict[str, str | int] = Field({}, description="NAME = a column's heading, or its number from 1")
     ignore: list[str | int] = Field([], description="columns that are not read")
@@ -65,9 +70,26 @@ class CasesFile(SheetFile):
     select: dict[str, _OneOrMore] = Field({}, description="keep the rows that have one of these values in a column")
     skip_rows: list[int] = Field([], description="rows that are no cases, by their numbers in the file")
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.frame is None and not self.file:
+            raise InputError("file is missing. Add it.")
+        if self.frame is not None and not isinstance(self.frame, pd.DataFrame):
+            raise InputError(f"frame is a {type(self.frame).__name__}. Give a pandas DataFrame, or name a file.")
+        for key in sorted(_OF_A_FILE & self.model_fields_set) if self.frame is not None else ():
+            raise InputError(f"{key} does not go with a DataFrame. Remove it, and choose the rows with pandas.")
+        return self
+
+    @property
+    def _place(self) -> str:
+        return self.file or "cases"
+
     def inline(self, folder: Path, words: Vocabulary, refuse: bool) -> dict[str, Any]:
         """The table as a study would hold it. With `refuse`, a value out of range is an error here, at its row."""
-        with located(self.file):
+        if self.frame is not None:  # its index has that name
+            words = replace(words, results={*words.results, CASE})
+        with located(self._place):
+            levels = [] if self.frame is None else index_levels(self.frame)
             sheet = self._sheet(folder, words)
             used, others = self._columns(sheet, words)
             sheet = self._rows(sheet, used, {**others, **used})
@@ -84,13 +106,19 @@ class CasesFile(SheetFile):
                 units[name] = "1" if same(unit, "%") else unit
                 if same(unit, "%") and name in used and name in words.in_arithmetic:
                     warn(f"The column {name} is in %, and arithmetic takes it as a fraction: 0.005 for 0.5 %.")
-        return {"columns": columns} | ({"units": units} if units else {})
+        table = {"columns": columns, "units": units, "index": _named_levels(levels, words)}
+        return {key: value for key, value in table.items() if value or key == "columns"}
 
     def _sheet(self, folder: Path, words: Vocabulary) -> Sheet:
         mapped = {split_unit(heading)[0].lower() for heading in self.names.values() if isinstance(heading, str)}
-        sheet = read_sheet(
-            self, folder, lambda n: words.is_input(n) or n.lower() in mapped, database=True, exact=words.is_input
-        )
+
+        def is_known(name: str) -> bool:
+            return words.is_input(name) or name.lower() in mapped
+
+        if self.frame is None:
+            sheet = read_sheet(self, folder, is_known, database=True, exact=words.is_input)
+        else:
+            sheet = read_frame(self.frame, is_known, words.is_input, self.decimal)
         if not any(sheet.names) and not self.names:
             raise InputError("has no header. Put the parameters' names above their columns.")
         for label in set(self.labels) - {*sheet.names, *sheet.headings}:
@@ -147,6 +175,8 @@ class CasesFile(SheetFile):
             if stated and not same(units[column], unit):
                 raise InputError(f"units.{name}: the header says {units[column]} already. Correct one of them.")
             units[column] = unit
+        if self.frame is not None:
+            return replace(sheet, units=units)
         sheet = case_rows.without_remarks(replace(sheet, units=units), used.values(), self.file)
         wanted = {_find(sheet, columns, name, "select"): values for name, values in self.select.items()}
         return case_rows.selected(sheet, wanted, self.file)
@@ -170,13 +200,13 @@ class CasesFile(SheetFile):
             value = fill({other: read(other) for other in fill.names}) if isinstance(fill, Expression) else fill
             values[name] = np.where(blank, value, values[name])
             if blank.any():
-                notify(f"{self.file}: {name} is taken as {raw} in the {blank.sum()} rows where it is empty.")
+                notify(f"{self._place}: {name} is taken as {raw} in the {blank.sum()} rows where it is empty.")
         for name in values.keys() & words.declared.keys() if refuse else ():
             _check_range(sheet, used[name], values[name], words.declared[name])
         return values
 
     def _cells(self, sheet: Sheet, column: int, values: Array) -> list[Any]:
-        places = (f"{self.file}: row {row.number}, {sheet.title(column)}" for row in sheet.rows)
+        places = (f"{self._place}: row {row.number}, {sheet.title(column)}" for row in sheet.rows)
         return [Blank(at) if np.isnan(value) else value for value, at in zip(values.tolist(), places, strict=True)]
 
     def _unused(self, sheet: Sheet, column: int, name: str) -> list[Any]:
@@ -189,6 +219,17 @@ class CasesFile(SheetFile):
             row._replace(cells=["" if isinstance(c, numbers.Unsaved) else c for c in row.cells]) for row in sheet.rows
         ]
         return replace(sheet, rows=rows).texts(column)
+
+
+def _named_levels(levels: list[tuple[str, list[Any]]], words: Vocabulary) -> dict[str, list[Any]]:
+    """An index, under names that a result can hold."""
+    named: dict[str, list[Any]] = {}
+    for number, (heading, labels) in enumerate(levels):
+        name = _identifier(heading)
+        if not name or name in named or words.reserves(name):
+            name = CASE if len(levels) == 1 else f"level_{number}"
+        named[name] = labels
+    return named
 
 
 def _find(sheet: Sheet, columns: Mapping[str, int], name: str, key: str) -> int:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from frcsweep.declare.expression import UNITS_HINT
-from frcsweep.errors import InputError
+from frcsweep.errors import InputError, warn
 from frcsweep.readers.results import is_result, open_result
 from frcsweep.readers.text import decode, read_bytes
 
@@ -34,7 +35,8 @@ _TWICE = {
 def read_source(source: Source) -> tuple[dict[str, Any], Path]:
     """The study's keys, and the folder that its file names are relative to."""
     if isinstance(source, Mapping):
-        return plain(source), Path()
+        _doubt_crossing(source.get("parameters"))
+        return _plain_study(source), Path()
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A study is a path or a dictionary, not a {type(source).__name__}. Pass one.")
     path = Path(source)
@@ -42,6 +44,38 @@ def read_source(source: Source) -> tuple[dict[str, Any], Path]:
         with open_result(path) as result:
             return json.loads(result.attrs["study"]), path.parent
     return _parse_toml(decode(read_bytes(path))), path.parent
+
+
+def _plain_study(study: Mapping[str, Any]) -> dict[str, Any]:
+    """A DataFrame of cases stays as it is, under cases.frame, until the study's names are known."""
+    cases = study.get("cases")
+    cases = {"frame": cases} if isinstance(cases, pd.DataFrame) else cases
+    frames = [key for key in cases if isinstance(cases[key], pd.DataFrame)] if isinstance(cases, Mapping) else []
+    if not frames:
+        return dict(plain(study))
+    assert isinstance(cases, Mapping)
+    if frames != ["frame"] or "columns" in cases:
+        raise InputError('cases: a DataFrame goes by itself, or under "frame" and without "columns". Move it there.')
+    raw: dict[str, Any] = plain({**study, "cases": {**cases, "frame": None}})
+    raw["cases"]["frame"] = cases["frame"]
+    return raw
+
+
+def _doubt_crossing(parameters: object) -> None:
+    """Series with one index are columns of a table, whose rows were probably meant to be the cases."""
+    if isinstance(parameters, pd.DataFrame):
+        raise InputError('parameters is a DataFrame. To have a case a row, give it as "cases".')
+    given = parameters.items() if isinstance(parameters, Mapping) else ()
+    series = {str(name): values for name, values in given if isinstance(values, pd.Series) and len(values) > 1}
+    for values in series.values():
+        names = [name for name, other in series.items() if other.index.equals(values.index)]
+        if len(names) > 1:
+            warn(
+                f"{' and '.join(names)} are columns of one table, but each becomes a dimension, so its {len(values):,} "
+                f"rows give {len(values) ** len(names):,} combinations. For a case a row, pass cases=frame[{names}] "
+                "in their place. If every combination is meant, pass lists, with .tolist()."
+            )
+            return
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

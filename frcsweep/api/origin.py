@@ -1,0 +1,142 @@
+"""What the study that a result carries can tell of it: its curves' dimensions, and the parameters it does not store."""
+
+import functools
+import json
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from frcsweep.api.elementwise import elementwise, sizes_of
+from frcsweep.declare.expression import Expression
+from frcsweep.declare.quantity import Quantity
+from frcsweep.errors import InputError, StudyWarning, warn
+from frcsweep.study.case_columns import CASE
+from frcsweep.study.load import load
+from frcsweep.study.reduce.reduction import Reduction
+from frcsweep.study.source import words_in
+from frcsweep.study.study import Study
+
+_OF_A_FIT = ("reading", "corner")
+_AT_ONCE = 1 << 20  # values; a larger expression is worked out when it is read, and a longer axis is not compared
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`data` is the result of `study`, or what is left of it after some selection."""
+
+    data: xr.Dataset
+    study: Study
+
+    @classmethod
+    def of(cls, data: xr.Dataset) -> Self | None:
+        """None for a dataset without a study, such as Sobol indices."""
+        if "study" not in data.attrs:
+            return None
+        try:
+            with warnings.catch_warnings(action="ignore", category=StudyWarning):  # the run has given them
+                return cls(data, load(json.loads(data.attrs["study"])))
+        except InputError as error:
+            warn(f"The result's study cannot be read here, so its fixed parameters are left out: {error}")
+            return None
+
+    def within_a_case(self) -> set[str]:
+        """The dimensions of curves and the like."""
+        if "fit" in self.data.attrs:
+            return set(_OF_A_FIT)
+        study = Reduction(self.study).outline if self.study.reduce else self.study
+        return {dimension.name for dimension in study.along.values()}
+
+    def parameters(self) -> dict[str, xr.Variable]:
+        """Those that are fixed or expressions, which the dataset lacks, and whose values are beyond doubt."""
+        space, varied = self.study.space, self._varied()
+        known = {name: self.data.variables[name] for name in varied if name in self.data.variables}
+        known |= {name: xr.Variable((), float(value)) for name, value in space.fixed.items() if name not in varied}
+        # An empty amount of bars was taken as 0. Other stand-ins mean nothing, and stay NaN.
+        zeros = {name for name, value in space.stand_ins().items() if value == 0}
+        for name, formula in space.formulas.items():
+            if formula.names <= known.keys():
+                known[name] = self._evaluated(formula, known, zeros)
+        order = dict.fromkeys([*self.study.resolved.get("parameters", {}), *self.study.model.parameters])
+        lacking = [name for name in order if name in known and name not in self.data.variables and self._acts(name)]
+        for doubt in self._doubts() if lacking else ():
+            warn(
+                f"{doubt}, so the study that the data carry may not be theirs, and its fixed parameters are left "
+                "out. Call frcsweep.decode on each result before you join or change it."
+            )
+            return {}
+        for name in lacking:
+            known[name].attrs = self._attributes(name)
+        return {name: known[name] for name in lacking}
+
+    def _varied(self) -> set[str]:
+        """The parameters that only the dataset can give. A fit's study holds the rounded mean of those it found."""
+        names = {*self.study.found, *(name for axis in self.study.space.axes for name in axis.parameters)}
+        if "fit" in self.data.attrs:
+            ranged = {str(name).removesuffix("_low") for name in self.data.data_vars if str(name).endswith("_low")}
+            law = self.study.space.fixed.keys() - self.study.model.parameters.keys()
+            # With a whole crack law, E may have been found too. Only a result that is still whole tells.
+            fitted = json.loads(self.data.attrs["fit"]).get("parameters") or (law if law <= ranged else {"E", *law})
+            names |= {*ranged, *fitted}
+        return names
+
+    def _evaluated(self, formula: Expression, known: dict[str, xr.Variable], zeros: set[str]) -> xr.Variable:
+        names = [name for name in known if name in formula.names]
+        places = {name: place for place, name in enumerate(self.data.dims)}
+        names.sort(key=lambda name: [places[dimension] for dimension in known[name].dims])
+        inputs = [known[name].to_base_variable() for name in names]
+        is_large = math.prod(sizes_of(inputs).values()) > _AT_ONCE
+        chunks = next((values.chunksizes for values in self.data.data_vars.values() if values.chunks), None)
+        if is_large and chunks:
+            inputs = [x.chunk({dimension: chunks.get(dimension, -1) for dimension in x.dims}) for x in inputs]
+        return elementwise(functools.partial(_value, formula, names, zeros), inputs, np.float64, is_large)
+
+    def _acts(self, name: str) -> bool:
+        """Not so a default that the model would refuse as having no effect, such as a factor of another code."""
+        raw, space = self.study.resolved, self.study.space
+        written = {*raw.get("parameters", {}), *self.study.found, *(n for axis in space.axes for n in axis.parameters)}
+        if name in written:
+            return True
+        try:
+            with warnings.catch_warnings(action="ignore", category=StudyWarning):
+                self.study.model.check_given(written | {name}, written | words_in(raw))
+        except InputError:
+            return False
+        return True
+
+    def _doubts(self) -> Iterator[str]:
+        """Signs of more than a selection. xarray gives joined results the attributes of the first."""
+        swept = [axis.dimension for axis in self.study.space.axes]
+        own = {"record", *self.within_a_case(), *(name for dimension in swept for name in dimension.coordinates)}
+        covered = {*own, *(d for name in own & self.data.variables.keys() for d in self.data.variables[name].dims)}
+        for name in (name for name in self.data.dims if name not in covered):
+            yield f"The study has no dimension {name}"
+        for dimension in (dimension for dimension in swept if dimension.size <= _AT_ONCE):
+            for name in dimension.coordinates if dimension.name == CASE else [dimension.name]:
+                values = self.data.variables.get(name)
+                if values is not None and not values.chunks:
+                    given = dimension.coordinates[name].take(np.arange(dimension.size))
+                    if not _are_among(values.values, given):
+                        yield f"{name} has values that the study does not give it"
+
+    def _attributes(self, name: str) -> dict[str, object]:
+        label = self.study.resolved.get("labels", {}).get(name, {})
+        own = Quantity(label.get("symbol") or name, label.get("unit", ""), label.get("meaning") or name)
+        return self.study.model.parameters.get(name, own).attributes()
+
+
+def _value(formula: Expression, names: list[str], zeros: set[str], *values: NDArray[Any]) -> NDArray[np.float64]:
+    given = {name: np.asarray(one, np.float64) for name, one in zip(names, values, strict=True)}
+    return np.array(formula(given | {name: np.nan_to_num(given[name]) for name in zeros & given.keys()}))
+
+
+def _are_among(values: NDArray[Any], given: NDArray[Any]) -> bool:
+    """But for NaN, and for the last digits, in which machines may differ."""
+    own, known = (pd.Index(np.ravel(x.astype(np.float32) if x.dtype.kind == "f" else x)) for x in (values, given))
+    return bool(own.dropna().isin(known).all())
