@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from frcsweep.api.categories import as_flags
+from frcsweep.api.inline import show
 from frcsweep.api.results import Result, opened
 from frcsweep.errors import InputError, located
 from frcsweep.figures.kinds import kind_named
@@ -122,7 +124,7 @@ def _open_all(result: object, files: contextlib.ExitStack) -> Labelled:
 def _open_one(result: Result, files: contextlib.ExitStack) -> xr.Dataset:
     """Unlike `opened`, it does not put its name before errors that are another result's."""
     is_file = isinstance(result, str | os.PathLike)
-    return files.enter_context(open_result(Path(result)) if is_file else opened(result))
+    return as_flags(files.enter_context(open_result(Path(result)) if is_file else opened(result)))
 
 
 def _finished(plot: Plot, keys: dict[str, Any]) -> Plot:
@@ -155,7 +157,7 @@ def plot(
     A list of results, or a dictionary of label to result, is drawn in one figure. `ax` is your own Axes
     to draw into, or one for each panel. The other keywords are those of a `[[figures]]` table, such as
     `size=[90, 70]` in mm. Without any that choose what to draw, this draws the study's figure of that
-    file name, or its first, or else the usual curves.
+    file name, or its first, or else the usual curves. In a notebook, the figure shows below the cell.
     """
     from frcsweep.figures.page import save
 
@@ -173,4 +175,5 @@ def plot(
         figure = composition.draw() if ax is None else composition.draw_into(_axes(ax))
     if file is not None:
         save(figure, Path(file), composition.dpi)
+    show(figure)
     return figure

@@ -1,6 +1,9 @@
 """What a run tells the user: progress, compilation, and cases that need attention."""
 
 import contextlib
+import contextvars
+import html
+import io
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -15,14 +18,58 @@ from frcsweep.errors import notify, warn
 from frcsweep.store.layout import Layout
 
 
+def notebook() -> Any:
+    """IPython's shell, if this process is the kernel of a notebook."""
+    ipython = sys.modules.get("IPython")
+    shell = ipython and ipython.get_ipython()
+    return shell if hasattr(shell, "kernel") else None
+
+
+class _StatusLine:
+    """A line below the running cell that changes in place, and leaves nothing. It needs no widgets."""
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+        self._cell = contextvars.copy_context()  # by which the kernel knows whose output another thread's is
+
+    def show(self, text: str, share: float | None = None) -> None:
+        bar = "<progress></progress>" if share is None else f'<progress value="{share:.4f}"></progress>'
+        self._publish({"text/plain": text, "text/html": f"{bar} {html.escape(text)}"})
+
+    def clear(self) -> None:
+        if self._handle:
+            self._publish({"text/plain": ""})
+
+    def _publish(self, content: dict[str, str]) -> None:
+        from IPython.display import DisplayHandle
+
+        first = self._handle is None
+        self._handle = self._handle or DisplayHandle()  # type: ignore[no-untyped-call]
+        self._cell.copy().run(self._handle.display if first else self._handle.update, content, raw=True)
+
+
+class _NotebookBar(tqdm):  # type: ignore[type-arg]
+    def __init__(self, **options: Any) -> None:
+        self._line = _StatusLine()
+        text = "{desc}: {percentage:.0f} %, {n_fmt} of {total_fmt}{unit}, {remaining} left"
+        super().__init__(**options, file=io.StringIO(), bar_format=text)
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> None:
+        if msg == "":  # as it closes
+            self._line.clear()
+        else:
+            self._line.show(str(self), self.n / (self.total or 1))
+
+
 @contextlib.contextmanager
 def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
     """A bar that shows once the work proves long. In a log file, it shows later and less often."""
-    delay, interval = (1, 0.1) if sys.stderr and sys.stderr.isatty() else (10, 30)
+    kind = _NotebookBar if notebook() else tqdm
+    delay, interval = (1, 0.1) if notebook() or (sys.stderr and sys.stderr.isatty()) else (10, 30)
     lock = threading.Lock()
     options: dict[str, Any] = {"unit": " cases", "unit_scale": True, "leave": False, "smoothing": 0.05}
     with (
-        tqdm(desc=label, total=total, initial=done, delay=delay, mininterval=interval, **options) as bar,
+        kind(desc=label, total=total, initial=done, delay=delay, mininterval=interval, **options) as bar,
         compile_notice(bar.unpause),  # so that compiling spoils no estimate of the time left
     ):
 
@@ -34,13 +81,13 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], 
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    def __init__(self, after: Callable[[], object]) -> None:
-        self.said, self.after = False, after
+    def __init__(self, say: Callable[[str], None], after: Callable[[], object]) -> None:
+        self.said, self.say, self.after = False, say, after
 
     def on_start(self, _: object) -> None:
         if not self.said:
             self.said = True
-            notify("Compiling kernels for this machine. Later runs reuse them.")
+            self.say("Compiling kernels for this machine. Later runs reuse them.")
 
     def on_end(self, _: object) -> None:
         self.after()
@@ -48,8 +95,12 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 @contextlib.contextmanager
 def compile_notice(after: Callable[[], object] = lambda: None) -> Iterator[None]:
-    with event.install_listener("numba:compile", _CompileNotice(after)):
-        yield
+    line = _StatusLine()
+    try:
+        with event.install_listener("numba:compile", _CompileNotice(line.show if notebook() else notify, after)):
+            yield
+    finally:
+        line.clear()
 
 
 def report_alarms(layout: Layout, chunks: Iterable[Index]) -> None:
