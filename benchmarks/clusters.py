@@ -18,14 +18,13 @@ from benchmarks.timing import Row, Rows, against, fastest, span
 from frcsweep.declare.values import Results
 from frcsweep.engine.run import run_into
 from frcsweep.store.base import Chunk, Outcome, Work
-from frcsweep.store.chunks import Plan
+from frcsweep.store.chunks import LONGEST_SECONDS, Plan
 from frcsweep.store.layout import Layout
 from frcsweep.store.memory import Memory
 from frcsweep.study.load import load
 
 _CURVES = ["k", "moment", "curvature"]
 _CURVE_BYTES = 3 * 200 * 8
-_CHUNK_SECONDS = 2  # as a large study is cut
 _SLEEP_SECONDS = 0.1
 
 
@@ -74,7 +73,7 @@ def zarr(gigabytes: float = 2, seconds: float = 20) -> Rows:
         threads, cluster = fastest(
             lambda: frcsweep.run(study, Path(folder, "threads.zarr"), workers=2),
             lambda: frcsweep.run(study, Path(folder, "cluster.zarr"), client=client),
-            rounds=1,
+            rounds=2,
         )
         yield against(
             f"A study of about {seconds:g} s to Zarr, on that cluster", cluster, "two threads", threads, "0.9×"
@@ -110,7 +109,7 @@ def tasks(count: int = 10_000, threads: int = 100) -> Rows:
         f"{count:,} tasks that sleep {_SLEEP_SECONDS} s, on {threads} threads of a cluster",
         f"{count / own:,.0f} a CPU second of client and scheduler; {count / took:,.0f} a second beside the workers",
         "",
-        f"enough for {count / own * _CHUNK_SECONDS:,.0f} cores, at {_CHUNK_SECONDS} s a chunk",
+        f"enough for {count / own * LONGEST_SECONDS:,.0f} cores, at {LONGEST_SECONDS:g} s a task",
         "1,000 cores",
     )
 

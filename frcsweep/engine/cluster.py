@@ -24,8 +24,10 @@ from frcsweep.store.chunks import MAX_CHUNK_BYTES
 _CONNECT_SECONDS = 8
 _ATTEMPTS = 3  # after dask's own
 _SHORT_STUDY = 1 << 14  # characters. It goes with each task, since dask crowds tasks around a shared input
-_PAUSE = 0.005  # seconds between looks at the tasks
-_MANY_THREADS = 64  # for which a longer pause makes larger batches
+_PAUSES = 0.005, 0.05  # the least and most seconds between looks at the tasks
+_MANY_THREADS = 64  # for which the longest pause makes larger batches
+
+_Chunks = Sequence[tuple[int, int]]  # those of one task: the first case of each, and how many it has
 
 
 @contextlib.contextmanager
@@ -40,19 +42,20 @@ def connect(address: str) -> Iterator[distributed.Client]:
         yield client
 
 
-def work_on(pickled: bytes, chunk: tuple[int, int] | None, study: str) -> Outcome | Exception | None:
-    """On a worker: check that it can do the work, and then do it on the chunk, if there is one.
+def work_on(pickled: bytes, chunks: _Chunks, study: str) -> dict[int, Outcome] | Exception:
+    """On a worker: check that it can do the work, and then do it on each chunk.
 
     An error that is meant for the user is returned, since dask would log a traceback for one that is raised.
     """
     try:
-        work = pickle.loads(pickled)
+        work, outcomes = pickle.loads(pickled), {}
         work.check()
-        if chunk is None:
-            return None
-        reuse_freed_memory()
-        own = Chunk(rebuild.from_text(study), *chunk, batches.compute)
-        return Outcome(work(own), own.alarms)
+        for start, cases in chunks:
+            reuse_freed_memory()
+            own = Chunk(rebuild.from_text(study), start, cases, batches.compute)
+            outcomes[start] = Outcome(work(own), own.alarms)
+            work.check()  # its run may have ended meanwhile
+        return outcomes
     except (InputError, RunError) as error:
         return error
 
@@ -63,7 +66,7 @@ def _remote_task(version: str, work: bytes) -> Callable[..., Any]:
     As a nested function it travels by value, so it runs even where frcsweep is absent or different.
     """
 
-    def task(start: int | None = None, cases: int = 0, study: str = "") -> Any:
+    def task(chunks: Any = (), study: str = "") -> Any:
         try:
             from frcsweep import version as own
 
@@ -74,7 +77,7 @@ def _remote_task(version: str, work: bytes) -> Callable[..., Any]:
             return found
         from frcsweep.engine.cluster import work_on
 
-        return work_on(work, None if start is None else (start, cases), study)
+        return work_on(work, chunks, study)
 
     return task
 
@@ -104,7 +107,7 @@ def run_on_cluster(client: Any, store: Store, starts: Sequence[int], accept: Cal
 
 
 class _Window:
-    """Keeps a bounded number of chunks in flight. They go and return in batches, which costs dask far less."""
+    """Keeps a bounded number of tasks in flight. They go and return in batches, which costs dask far less."""
 
     def __init__(self, client: distributed.Client, store: Store, starts: Sequence[int]) -> None:
         self._client, self._plan, self._waiting = client, store.plan, deque(starts)
@@ -115,7 +118,8 @@ class _Window:
         self._call = (operator.call, (pickle.loads, cloudpickle.dumps(task)))
         text = rebuild.as_text(store.layout)
         self._study = text if len(text) <= _SHORT_STUDY else client.submit(str, text, pure=False)
-        self._running: dict[distributed.Future[Any], int] = {}
+        self._running: dict[distributed.Future[Any], list[int]] = {}
+        self._per_task, self._arrived = store.chunks_per_task(), time.monotonic()
         self._losses = Counter[int]()
         self._name = f"frcsweep_{uuid.uuid4().hex}"
         self._threads, self._counted = -1, -1e9
@@ -133,16 +137,19 @@ class _Window:
             ready = self._ready(max(1, MAX_CHUNK_BYTES // largest))
             if ready and (arrived := self._fetch(ready)):
                 largest = 1 + max(sum(a.nbytes for a in outcome.arrays.values()) for outcome in arrived.values())
+                self._arrived = time.monotonic()
                 yield from arrived.items()
 
     def _ready(self, most: int) -> list[Any]:
         """Some finished tasks. Looking at them all costs less than a callback for each."""
         if sum(future.done() for future in self._running) < most:
-            time.sleep(_PAUSE if self._threads < _MANY_THREADS else 10 * _PAUSE)
+            least, longest = _PAUSES
+            waited = time.monotonic() - self._arrived
+            time.sleep(min(max(least, waited / 5), longest) if self._threads < _MANY_THREADS else longest)
         return list(itertools.islice((future for future in self._running if future.done()), most))
 
     def _room(self) -> int:
-        """Two chunks for each thread, so that none waits for the client."""
+        """Two tasks for each thread, so that none waits for the client."""
         if time.monotonic() - self._counted > 1:
             threads = sum(self._client.nthreads().values())
             if self._threads and not threads:
@@ -150,14 +157,23 @@ class _Window:
             self._threads, self._counted = threads, time.monotonic()
         return 2 * self._threads + 2 - len(self._running)
 
+    def _next_starts(self) -> list[int]:
+        """The chunks of the next task. They get fewer towards the end, so that the threads finish together."""
+        count = min(self._per_task, len(self._waiting) // (4 * self._threads)) if self._threads else 1
+        return [self._waiting.popleft() for _ in range(max(1, count))]
+
     def _submit(self, most: int) -> None:
-        starts = [self._waiting.popleft() for _ in range(min(most, len(self._waiting)))]
-        if starts:
+        tasks = [self._next_starts() for _ in range(most) if self._waiting]
+        if tasks:
             graph = {
-                (self._name, start, self._losses[start]): (*self._call, start, self._plan.extent(start), self._study)
-                for start in starts
+                (self._name, starts[0], self._losses[starts[0]]): (
+                    *self._call,
+                    [(start, self._plan.extent(start)) for start in starts],
+                    self._study,
+                )
+                for starts in tasks
             }
-            self._running |= dict(zip(self._client.get(graph, list(graph), sync=False), starts, strict=True))
+            self._running |= dict(zip(self._client.get(graph, list(graph), sync=False), tasks, strict=True))
 
     def _fetch(self, futures: list[Any]) -> dict[int, Outcome]:
         try:
@@ -165,13 +181,15 @@ class _Window:
         except distributed.KilledWorker:
             if len(futures) > 1:
                 return {start: outcome for future in futures for start, outcome in self._fetch([future]).items()}
-            self._retry(self._release(*futures))
+            for start in self._release(*futures):
+                self._retry(start)
             return {}
-        for reply in replies:
+        for future, reply in zip(futures, replies, strict=True):
             _refuse_failure(reply)
-        return {self._release(future): reply for future, reply in zip(futures, replies, strict=True)}
+            self._release(future)
+        return {start: outcome for reply in replies for start, outcome in reply.items()}
 
-    def _release(self, future: Any) -> int:
+    def _release(self, future: Any) -> list[int]:
         future.release()
         return self._running.pop(future)
 

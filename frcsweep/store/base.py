@@ -100,6 +100,10 @@ class Store(ABC):
         """What a worker does with a chunk in this run."""
         return Work()
 
+    def chunks_per_task(self) -> int:
+        """The most that a worker on a cluster may do in one go. It holds their outcomes until the last is done."""
+        return 1
+
     def work_here(self, chunk: Chunk) -> Results:
         """The same, on a thread of this process."""
         return self.work()(chunk)

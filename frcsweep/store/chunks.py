@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from frcsweep.store.layout import Layout
 
 MAX_CHUNK_BYTES = 32 << 20
+LONGEST_SECONDS = 2.0  # of a task, unless there would be too many
 MAX_TASKS = 10_000  # beyond this, dask's own overhead shows
 
 
@@ -38,9 +39,8 @@ class Plan:
 def usual_size(layout: Layout) -> int:
     """The cases in a chunk, so that there are some 64, each of 50 ms to 2 s."""
     cases, seconds = layout.study.space.size, layout.study.seconds_per_case()
-    return math.ceil(
-        max(layout.study.least_chunk_seconds() / seconds, min(cases / 64, 2.0 / seconds), cases / MAX_TASKS)
-    )
+    usual = min(cases / 64, LONGEST_SECONDS / seconds)
+    return math.ceil(max(layout.study.least_chunk_seconds() / seconds, usual, cases / MAX_TASKS))
 
 
 def plan(layout: Layout) -> Plan:

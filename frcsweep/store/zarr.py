@@ -26,6 +26,7 @@ from frcsweep.errors import InputError
 from frcsweep.readers.results import open_result
 from frcsweep.readers.zarr_folder import MARK
 from frcsweep.store.base import Chunk, Outcome, Store, Work
+from frcsweep.store.chunks import LONGEST_SECONDS
 from frcsweep.store.layout import Layout, attributes
 from frcsweep.store.parts import Parts
 from frcsweep.store.room import check_disk, check_memory
@@ -115,6 +116,9 @@ class Zarr(Store):
 
     def work(self) -> Work:
         return self._work
+
+    def chunks_per_task(self) -> int:
+        return max(1, int(LONGEST_SECONDS / (self.plan.step * self.layout.study.seconds_per_case())))
 
     def accept(self, start: int, outcome: Outcome) -> None:
         """The worker has stored its receipt too, so that a slow disk does not hold the client up."""

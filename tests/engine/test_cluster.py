@@ -15,7 +15,7 @@ from helpers import section, study, toml
 import frcsweep
 from frcsweep import InputError
 from frcsweep.engine import batches, cluster, lazy, queue, rebuild, run
-from frcsweep.store import memory, netcdf, zarr
+from frcsweep.store import chunks, memory, netcdf, zarr
 
 WIDE = {"start": 1, "stop": 2, "num": 700}
 STUDY = study({"alpha": WIDE, "mu": WIDE}, outputs=["peak_moment", "failure_mode"])
@@ -53,6 +53,22 @@ def test_workers_write_zarr_and_return_only_receipts(client, tmp_path, monkeypat
     monkeypatch.setattr(zarr.Zarr, "accept", lambda _, start, got: sizes.extend(a.nbytes for a in got.arrays.values()))
     xr.testing.assert_identical(frcsweep.run(sampled, tmp_path / "out.zarr", client=client), expected)
     assert 0 < sum(sizes) < 1000
+
+
+@pytest.mark.parametrize(("name", "shared"), [("out.nc", False), ("out.zarr", True)])
+def test_short_chunks_share_a_task_if_only_receipts_return(client, tmp_path, monkeypatch, name, shared):
+    expected, sizes, next_starts = frcsweep.run(STUDY), [], cluster._Window._next_starts
+
+    def counted(window):
+        starts = next_starts(window)
+        sizes.append(len(starts))
+        return starts
+
+    monkeypatch.setattr(chunks, "MAX_CHUNK_BYTES", 1 << 16)
+    monkeypatch.setattr(cluster._Window, "_next_starts", counted)
+    with frcsweep.run(STUDY, tmp_path / name, client=client) as result:
+        xr.testing.assert_identical(result.load(), expected)
+    assert (max(sizes) > 1, sizes[-1]) == (shared, 1)
 
 
 @pytest.mark.parametrize("joins_later", [False, True])
