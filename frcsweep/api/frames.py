@@ -83,11 +83,11 @@ def to_frame(result: Result, outputs: Sequence[str] = ()) -> pd.DataFrame:
     outputs = [outputs] if isinstance(outputs, str) else list(outputs)
     with opened_as_given(result) as data:
         origin = Origin.of(data)
-        data = data.assign_coords(origin.parameters() if origin else {})
+        data = origin.completed() if origin else data
         data, dimensions = _chosen(data, _within_a_case(data, origin), outputs)
         sizes = {str(name): data.sizes[name] for name in dimensions}
         varying = [name for name, values in data.coords.items() if values.ndim]
-        names = list(dict.fromkeys([*sizes, *varying, *data.data_vars, *data.coords]))
+        names = [name for name in dict.fromkeys([*sizes, *varying, *data.data_vars, *data.coords]) if name in data]
         names = [name for name in names if not (name in sizes and isinstance(data.indexes.get(name), pd.MultiIndex))]
         rows = math.prod(sizes.values())
         if (needed := _BYTES_A_CELL * rows * len(names)) > free_memory():

@@ -53,10 +53,25 @@ class Origin:
         study = Reduction(self.study).outline if self.study.reduce else self.study
         return {dimension.name for dimension in study.along.values()}
 
-    def parameters(self) -> dict[str, xr.Variable]:
+    def completed(self) -> xr.Dataset:
+        """With the parameters, and without any category that was averaged: the mean of two flags may be a third."""
+        gone, outputs = self._gone(), self.data.data_vars.items()
+        averaged = [str(name) for name, x in outputs if gone and "flag_meanings" in x.attrs and x.dtype.kind == "f"]
+        if averaged:
+            warn(f"Left out, as a category has no mean over {gone[0]}: {', '.join(averaged)}. [reduce] gives shares.")
+        return self.data.drop_vars(averaged).assign_coords(self._parameters())
+
+    def _gone(self) -> list[str]:
+        """The swept dimensions that have left no trace, as after a mean."""
+        swept = ["record"] if "fit" in self.data.attrs else [axis.dimension.name for axis in self.study.space.axes]
+        return [name for name in swept if name not in self.data.variables and name not in self.data.sizes]
+
+    def _parameters(self) -> dict[str, xr.Variable]:
         """Those that are fixed or expressions, which the dataset lacks, and whose values are beyond doubt."""
         space, varied = self.study.space, self._varied()
-        known = {name: self.data.variables[name] for name in varied if name in self.data.variables}
+        # What a search found is an output, and so is no longer any case's once it is summed up.
+        stored = self.data.coords if self._gone() else self.data.variables
+        known = {name: self.data.variables[name] for name in varied if name in stored}
         known |= {name: xr.Variable((), float(value)) for name, value in space.fixed.items() if name not in varied}
         # An empty amount of bars was taken as 0. Other stand-ins mean nothing, and stay NaN.
         zeros = {name for name, value in space.stand_ins().items() if value == 0}

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import pickle
 import tomllib
 from pathlib import Path
@@ -70,6 +71,14 @@ def test_a_file_is_read_only_when_asked_and_serves_as_an_index(file):
             xr.testing.assert_equal(pickle.loads(pickle.dumps(decoded)), expected)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="an open file cannot be replaced there")
+def test_a_later_run_to_the_same_file_changes_no_decoded_value():
+    section(output="out.nc").close()
+    with decode("out.nc") as decoded:
+        section(b=500, output="out.nc").close()
+        assert decoded.peak_moment == section(b=decoded.b.item()).peak_moment
+
+
 def test_a_lazy_result_stays_lazy_however_large():
     ranges = {"mu": (0, 1), "d": (200, 1200), "b": (100, 1100)}
     swept = {name: {"start": low, "stop": high, "num": 2001} for name, (low, high) in ranges.items()}
@@ -112,6 +121,7 @@ def test_an_expression_follows_what_a_search_finds():
     close(section(rho_s=decoded.rho_s.values[:2]).peak_moment, [100, 150], 1e-6)
     assert np.isnan(decoded.rho_s[2])
     assert (decoded.failure_mode[2], decoded.solve_status[2]) == ("unsolved", "stays_below")
+    assert "rho_s" not in decode(data[["A"]].mean("M")).variables
     assert {"A", "rho_s"}.isdisjoint(decode(data[["peak_moment"]]).variables)
 
 
@@ -143,12 +153,14 @@ def test_results_that_were_joined_or_relabelled_get_no_wrong_parameter():
     assert decode(both).b.values.tolist() == [200, 300]
 
 
-def test_masked_flags_are_missing_and_averaged_ones_are_refused():
+def test_masked_flags_are_missing_and_averaged_ones_get_no_word():
     data = frcsweep.run(GRID)
     masked = decode(data.where(data.mu > 0.5))
     assert masked.failure_mode.isnull().all(["d", "beta_tu"]).values.tolist() == [True, False]
     frcsweep.export(masked, "masked.csv", "failure_mode")
     assert Path("masked.csv").read_text("utf-8").count("steel_rupture") == 3
+    with pytest.warns(StudyWarning, match="no mean over beta_tu: stage, failure_mode"):
+        assert "failure_mode" not in frcsweep.to_frame(data.mean("beta_tu", keep_attrs=True))
     with pytest.raises(InputError, match=r"failure_mode holds \d\.5, .*drop_vars"):
         decode(data.assign(failure_mode=data.failure_mode.copy(data=data.failure_mode + 0.5)))
 

@@ -56,6 +56,7 @@ def test_selections_keep_what_was_selected():
     ]:
         expected = whole.iloc[list(rows)].reset_index(drop=True)
         pd.testing.assert_frame_equal(to_frame(part)[whole.columns], expected, check_dtype=False)
+    assert "mu" not in to_frame(data.drop_vars("mu"))
     close(to_frame(data.isel(point=-1)).moment, whole.ultimate_moment)
 
 
