@@ -20,9 +20,10 @@ def test_the_examples_of_a_page_run_in_order(cli, monkeypatch, page):
     """A block marked `file=NAME` is written to that file. `cli` asserts that each command succeeds."""
     for name in ("elastic", "brittle"):  # so that the models which one page adds go again
         monkeypatch.setitem(MODELS, name, None)
+    names = {"__name__": __name__}
     for kind, text in EXAMPLE.findall(page.read_text("utf-8")):
         if kind == "python":
-            exec(text, {"__name__": __name__})
+            exec(text, names)
         elif kind == "sh":
             for line in text.splitlines():
                 command, *arguments = shlex.split(line, comments=True)
