@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,7 @@ Labelled = Mapping[str, xr.Dataset]
 # These choose nothing to draw, so they apply to a study's own figure.
 _UNITS = {"units", "xunit", "yunit", "zunit"}
 FINISHING = {"size", "dpi", "xlabel", "ylabel", "zlabel", "label", "rename", *_UNITS}
+_DRAWING = threading.RLock()  # matplotlib's settings, and its parser of mathematics, are the whole process's
 
 
 def stored_figures(data: xr.Dataset, stem: str) -> dict[str, list[Plot]]:
@@ -99,7 +101,7 @@ def write_figure(data: xr.Dataset, plots: Sequence[Plot], path: Path) -> None:
     """Draw one of a study's figures, beside its result."""
     from frcsweep.figures.page import save
 
-    with _composed({"": data}, plots, path.parent) as figure:
+    with _composed({"": data}, plots, path.parent) as figure, _DRAWING:
         save(figure.draw(), path)
 
 
@@ -172,8 +174,10 @@ def plot(
         else:
             plots, folder = [Plot.parse(inline_files(keys, results, Path(), Path()))], Path()
         composition = files.enter_context(_composed(results, plots, folder))
-        figure = composition.draw() if ax is None else composition.draw_into(_axes(ax))
+        with _DRAWING:
+            figure = composition.draw() if ax is None else composition.draw_into(_axes(ax))
     if file is not None:
-        save(figure, Path(file), composition.dpi)
+        with _DRAWING:
+            save(figure, Path(file), composition.dpi)
     show(figure)
     return figure
