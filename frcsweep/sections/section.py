@@ -95,7 +95,7 @@ class Section(ABC):
     def axial_capacity(self) -> tuple[Array, Array]:
         """At zero curvature, in compression and in tension, by case."""
         capacity = np.empty((len(self.axial_force), 2))
-        self._analyse(capacity[:, :0], Placing.spread(0), 1, {"capacity": capacity})
+        self._analyse(self.axial_force[:, None], Placing.spread(0), 1, {"capacity": capacity})
         return capacity[:, 0], capacity[:, 1]
 
     def peak_moments(self, forces: Array, sign: int) -> Array:

@@ -5,20 +5,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from frcsweep.kernels.general.body import CORNER, WORK, Body
-from frcsweep.kernels.general.fibres import FIBRE, Fibres
+from frcsweep.kernels.general.body import CORNER, DISC, LINEAR, STATE, STATES, Body
+from frcsweep.kernels.general.fibres import FIBRE
+from frcsweep.kernels.general.group import ARC, BENDING, DONE, Group, Member, member
 from frcsweep.kernels.general.key_points import KeyPoints, first_past, peak
-from frcsweep.kernels.general.laws import BRANCH, Branches, straighten, tabulate
+from frcsweep.kernels.general.laws import BRANCH, straighten, tabulate
 from frcsweep.kernels.general.outline import measure, new_bands, share_out
-from frcsweep.kernels.general.path import ARC, LOST, Path, trace
-from frcsweep.kernels.general.points import BLOCK, Points, event_at, fill, first_passages, spread_out
+from frcsweep.kernels.general.path import LOST, begin, trace
+from frcsweep.kernels.general.points import SPARE, Points, event_at, fill, first_passages, spread_out
 from frcsweep.kernels.general.start import axial_capacity, settle
+from frcsweep.kernels.general.summit import PROBE, PROBES
 from frcsweep.kernels.jit import Array, Flags, Index, helper, inline, kernel
+from frcsweep.kernels.lanes.arithmetic import WIDTH
+from frcsweep.kernels.lanes.records import in_lane, new_records
 from frcsweep.kernels.spacing import row_for
 
 SPREAD, DENSE, AT_CURVATURE, AT_BOTTOM_STRAIN = range(4)  # DENSE crowds the points towards the origin
 NO_EQUILIBRIUM = 4  # one more way for a path to end
 _KEYS = len(KeyPoints._fields)
+_FIRST_ROWS = 256  # of a path; there are more if one needs them
+_MOST_NOTED = 1 << 25  # branches along the paths of a group, beyond which it has fewer lanes
+_UNLOADED = -1
 
 
 class Laws(NamedTuple):
@@ -28,11 +35,11 @@ class Laws(NamedTuple):
     start: Index  # of each law, among the points
     stride: Index  # from one section to the next
     first_branch: Index  # of each law, and one past the last
-    elastic_limit: Index  # by section and law: the point where it cracks or yields
+    elastic_limit: Index  # by law, with a row a section or one for all: the point where it cracks or yields
 
 
 class Sections(NamedTuple):
-    """A batch, turned so that it sags. The arrays down to `axial` have the sections along their first axis."""
+    """A batch, turned so that it sags. The arrays before `axial` have a row a section, or all of them one row."""
 
     depth: Array  # of each fibre
     weight: Array
@@ -81,50 +88,52 @@ class Bent(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    fibres: Fibres
-    branches: Branches
-    path: Path
-    on: Index  # the branch of each fibre, on each arc of the path
     marks: Array
     values: Array  # the abscissae that are in the window, and NaN for the others
     points: Points
 
 
 @inline
-def _load(laws: Laws, sections: Sections, i: int, fibres: Fibres, branches: Branches) -> None:
-    for law in range(len(laws.start)):
-        if i == 0 or laws.stride[law]:
-            first, stop, start = (
-                laws.first_branch[law],
-                laws.first_branch[law + 1],
-                laws.start[law] + i * laws.stride[law],
-            )
-            tabulate(laws.points[start : start + stop - first - 1], branches[first:stop])
-    for j in range(len(fibres)):
-        fibre, law = fibres[j], sections.law[j]
-        fibre.depth, fibre.weight, fibre.prestrain = (
-            sections.depth[i, j],
-            sections.weight[i, j],
-            sections.prestrain[i, j],
-        )
-        fibre.is_bar = j >= sections.edges
+def _load_fibres(laws: Laws, sections: Sections, i: int, one: Member) -> None:
+    for j in range(len(one.fibres)):
+        fibre, law = one.fibres[j], sections.law[j]
+        fibre.depth, fibre.weight = sections.depth[i, j], sections.weight[i, j]
+        fibre.prestrain, fibre.is_bar = sections.prestrain[i, j], j >= sections.edges
         fibre.area = fibre.weight if fibre.is_bar else fibre.weight * fibre.depth
         fibre.first_moment = fibre.area * fibre.depth * (1.0 if fibre.is_bar else 0.5)
         fibre.second_moment = fibre.area * fibre.depth**2 * (1.0 if fibre.is_bar else 1 / 3)
         fibre.first, fibre.last = laws.first_branch[law], laws.first_branch[law + 1] - 1
-        fibre.limit = fibre.first + laws.elastic_limit[i, law] + 1
+    one.bending.depth = sections.full_depth[i]
 
 
 @inline
-def _load_outline(outlines: Outlines, sections: Sections, i: int, body: Body) -> None:
-    if i < len(outlines.sides):
-        measure(sections.depth[i], sections.weight[i], outlines.sides[i], body.bands)
-        for j in range(len(body.circles)):
-            for column in range(body.circles.shape[1]):
-                body.circles[j, column] = outlines.circles[i, j, column]
-    straighten(body.branches)
-    body.work[0].depth = sections.full_depth[i]
-    share_out(body.bands, body.circles, sections.full_depth[i], body.fibres)
+def _load_outline(outlines: Outlines, sections: Sections, i: int, one: Member, body: Body) -> None:
+    sides, circles = outlines.sides[row_for(outlines.sides, i)], outlines.circles[row_for(outlines.circles, i)]
+    measure(sections.depth[i], sections.weight[i], sides, body.bands[one.lane])
+    for j in range(len(circles)):
+        for column in range(circles.shape[1]):
+            body.circles[one.lane, j, column] = circles[j, column]
+
+
+@inline
+def _load(laws: Laws, sections: Sections, outlines: Any, i: int, one: Member, body: Body | None) -> None:
+    """Put a section in a lane. What all the sections share is there already, after the first."""
+    fresh, one.bending.section = one.bending.section == _UNLOADED, i
+    for law in range(len(laws.start)):
+        if fresh or laws.stride[law]:
+            first, stop, start = laws.first_branch[law], laws.first_branch[law + 1], laws.start[law] + i * laws.stride[law]
+            tabulate(laws.points[start : start + stop - first - 1], one.branches[first:stop])
+            if body is not None:
+                straighten(one.branches[first:stop])
+    if fresh or len(sections.depth) > 1:
+        _load_fibres(laws, sections, row_for(sections.depth, i), one)
+        if body is not None:
+            if fresh or len(outlines.sides) > 1:
+                _load_outline(outlines, sections, row_for(sections.depth, i), one, body)
+            share_out(body.bands[one.lane], body.circles[one.lane], one.bending.depth, one.fibres)
+    for j in range(len(one.fibres) if fresh or len(laws.elastic_limit) > 1 else 0):
+        fibre = one.fibres[j]
+        fibre.limit = fibre.first + laws.elastic_limit[row_for(laws.elastic_limit, i), sections.law[j]] + 1
 
 
 @helper
@@ -150,93 +159,131 @@ def _write(points: Points, depth: float, offset: float, sign: int, kept: Array, 
 
 
 @inline
-def _bend(scratch: Scratch, body: Body | None, axial: float, request: Request) -> tuple[int, int, KeyPoints]:
-    """The last row of the path, or 0 if there is none; how it ended; and its key points."""
-    fibres, branches, path, on = scratch.fibres, scratch.branches, scratch.path, scratch.on
-    e = settle(fibres, branches, body, axial, on[0], on[1])
-    last, ending = (0, NO_EQUILIBRIUM) if math.isnan(e) else trace(fibres, branches, body, axial, e, path, on)
-    if ending in (NO_EQUILIBRIUM, LOST) or not path[last].kappa > 1e-14:
-        return 0, ending if ending == NO_EQUILIBRIUM else LOST, KeyPoints(math.nan, math.nan, math.nan, math.nan)
-    cracking, yielding = first_past(fibres, path, on, last) if request.elastic_limits else (math.nan, math.nan)
-    return (
-        last,
-        ending,
-        KeyPoints(cracking, yielding, peak(path, body, last) if request.peak else math.nan, path[last].distance),
-    )
+def _start(one: Member, body: Body | None, axial: float) -> None:
+    one.bending.axial, one.bending.last, one.bending.ending = axial, 0, NO_EQUILIBRIUM
+    e = settle(one, body)
+    if not math.isnan(e):
+        begin(one, 0, 0.0, e, 0.0)
 
 
 @inline
-def _place(
-    scratch: Scratch, body: Body | None, last: int, keys: KeyPoints, request: Request, sections: Sections, i: int
-) -> None:
+def _outcome(one: Member, request: Request) -> tuple[int, int, KeyPoints]:
+    """The last row of a traced path, or 0 if there is none; how it ended; and its key points."""
+    path, last, ending = one.path, one.bending.last, one.bending.ending
+    if ending in (NO_EQUILIBRIUM, LOST) or not path[last].kappa > 1e-14:
+        return 0, ending if ending == NO_EQUILIBRIUM else LOST, KeyPoints(math.nan, math.nan, math.nan, math.nan)
+    cracking, yielding = first_past(one.fibres, path, one.on, last) if request.elastic_limits else (math.nan, math.nan)
+    highest = peak(path, last) if request.peak else math.nan
+    return last, ending, KeyPoints(cracking, yielding, highest, path[last].distance)
+
+
+@inline
+def _place(one: Member, body: Body | None, last: int, keys: KeyPoints, request: Request, sign: int, scratch: Scratch) -> None:
     """Find the distances of a section's points."""
+    i = one.bending.section
     given, distance = request.abscissae[row_for(request.abscissae, i)], scratch.points.distance
     if last and request.placing in (SPREAD, DENSE):
-        spread_out(scratch.path, last, keys, request.placing == DENSE, scratch.marks, distance[: len(given)])
+        spread_out(one.path, last, keys, request.placing == DENSE, scratch.marks, distance[: len(given)])
         return
     by_curvature, window = request.placing == AT_CURVATURE, request.window[row_for(request.window, i)]
     low, high = (window[0], window[1]) if len(window) else (-math.inf, math.inf)
-    sign, values = sections.sign if by_curvature else 1, scratch.values
+    sign, values = sign if by_curvature else 1, scratch.values
     for j in range(len(given)):
         value = sign * given[j]
         values[j] = value if (low < value) & (value <= high) else math.nan
-    first_passages(scratch.path, body, last, by_curvature, sections.full_depth[i], len(given), values, distance)
+    first_passages(one, body, last, by_curvature, len(given), values, distance)
+
+
+@inline
+def _report(one: Member, body: Body | None, sections: Sections, request: Request, scratch: Scratch, out: Bent, row: int) -> None:
+    """Write a row of the results from a traced path."""
+    points, count, depth = scratch.points, request.abscissae.shape[1], one.bending.depth
+    everywhere, kept = points.distance[:0], points.distance[: count if request.window.shape[1] else 0]
+    offset = one.bending.axial * sections.centroid[row_for(sections.centroid, one.bending.section)] * 1e-6
+    last, out.ending[row], keys = _outcome(one, request)
+    out.failed[row] = one.path[last].fibre if last else -1
+    if request.key_states:
+        for key in range(_KEYS):
+            points.distance[key] = keys[key]
+        fill(one, body, last, _KEYS, points)
+        _write(points, depth, offset, sections.sign, everywhere, out.keys, row)
+    if not count:
+        return
+    _place(one, body, last, keys, request, sections.sign, scratch)
+    fill(one, body, last, count, points)
+    _write(points, depth, offset, sections.sign, kept, out.curves, row)
+    for j in range(out.bar_strain.shape[1]):
+        bar = one.fibres[sections.edges + j]
+        shift = bar.prestrain if bar.weight else math.nan
+        _put(out.bar_strain[row, j], points.strain, 1.0, points.curvature, bar.depth, shift, kept)
+    arc = 0
+    for j in range(count if len(out.event) else 0):
+        if not (len(kept) and math.isnan(kept[j])):
+            out.event[row, j], arc = event_at(one.path, last, keys, arc, points.distance[j])
+
+
+@inline
+def _bend_all(
+    laws: Laws, sections: Sections, outlines: Any, request: Request, group: Group, body: Body | None, scratch: Scratch, out: Bent, done: int, final: bool
+) -> int:
+    forces, lanes = sections.axial.shape[1], len(group.on)
+    for lane in range(WIDTH):
+        bending = in_lane(group.bending, lane)[0]
+        bending.section, bending.first = _UNLOADED, DONE
+    for first in range(done, sections.axial.size, lanes):
+        count = min(lanes, sections.axial.size - first)
+        for lane in range(count):
+            one, (i, force) = member(group, lane), divmod(first + lane, forces)
+            if one.bending.section != i:
+                _load(laws, sections, outlines, i, one, body)
+            for side in range(out.capacity.shape[1]):
+                out.capacity[i, side] = axial_capacity(one.fibres, one.branches, 2 * side - 1) / 1e3
+            if not len(out.capacity):
+                _start(one, body, sections.axial[i, force] * 1e3)
+        if not (trace(group, body, request.peak) or final):
+            return first
+        for lane in range(0 if len(out.capacity) else count):
+            _report(member(group, lane), body, sections, request, scratch, out, first + lane)
+    return sections.axial.size
 
 
 @kernel
 def _analyse(
-    laws: Laws, sections: Sections, outlines: Any, request: Request, scratch: Scratch, body: Body | None, out: Bent
-) -> None:
-    fibres, path, points = scratch.fibres, scratch.path, scratch.points
-    count, forces = request.abscissae.shape[1], sections.axial.shape[1]
-    everywhere, kept = points.distance[:0], points.distance[: count if request.window.shape[1] else 0]
-    for i in range(len(sections.axial)):
-        _load(laws, sections, i, fibres, scratch.branches)
-        if body is not None:
-            _load_outline(outlines, sections, i, body)
-        for side in range(out.capacity.shape[1]):
-            out.capacity[i, side] = axial_capacity(fibres, scratch.branches, 2 * side - 1) / 1e3
-        for force in range(forces):
-            row, axial = i * forces + force, sections.axial[i, force] * 1e3
-            depth, offset = sections.full_depth[i], axial * sections.centroid[i] * 1e-6
-            last, out.ending[row], keys = _bend(scratch, body, axial, request)
-            out.failed[row] = path[last].fibre if last else -1
-            if request.key_states:
-                for key in range(_KEYS):
-                    points.distance[key] = keys[key]
-                fill(path, body, last, min(_KEYS, len(points.distance)), points)
-                _write(points, depth, offset, sections.sign, everywhere, out.keys, row)
-            if not count:
-                continue
-            _place(scratch, body, last, keys, request, sections, i)
-            fill(path, body, last, count, points)
-            _write(points, depth, offset, sections.sign, kept, out.curves, row)
-            for j in range(out.bar_strain.shape[1]):
-                bar = fibres[sections.edges + j]
-                shift = bar.prestrain if bar.weight else math.nan
-                _put(out.bar_strain[row, j], points.strain, 1.0, points.curvature, bar.depth, shift, kept)
-            arc = 0
-            for j in range(count if len(out.event) else 0):
-                if not (len(kept) and math.isnan(kept[j])):
-                    out.event[row, j], arc = event_at(path, last, keys, arc, points.distance[j])
+    laws: Laws, sections: Sections, outlines: Any, request: Request, group: Group, body: Body | None, scratch: Scratch, out: Bent, done: int, final: bool
+) -> int:
+    """Go on from `done` bendings, and return how many are done. Unless it is `final`, stop if a path lacks room."""
+    return _bend_all(laws, sections, outlines, request, group, body, scratch, out, done, final)
+
+
+def _new_group(laws: Laws, fibres: int, rows: int) -> Group:
+    lanes = min(WIDTH, max(1, _MOST_NOTED // (rows * fibres)))
+    return Group(
+        fibres=new_records(fibres, FIBRE),
+        branches=np.zeros((lanes, laws.first_branch[-1]), BRANCH),
+        path=new_records(rows, ARC, np.empty),
+        on=np.empty((lanes, rows, fibres), np.int64),
+        bending=new_records(1, BENDING),
+        probes=new_records(PROBES, PROBE),
+    )
+
+
+def _new_body(laws: Laws, sections: Sections, outlines: Outlines) -> Body:
+    return Body(
+        bands=new_bands(sections.law[None, : sections.edges].repeat(WIDTH, axis=0)),
+        circles=np.empty((WIDTH, *outlines.circles.shape[1:])),
+        linear=new_records(1, LINEAR),
+        corners=new_records(laws.first_branch[-1], CORNER),
+        discs=new_records(outlines.circles.shape[1], DISC),
+        states=new_records(STATES, STATE),
+    )
 
 
 def analyse(laws: Laws, sections: Sections, outlines: Outlines | None, request: Request, out: Bent) -> None:
-    """A section that cannot be bent gets NaN. So does one whose path needs more rows than there is room for."""
-    fibres, points = len(sections.law), max(request.abscissae.shape[1], _KEYS) + BLOCK
-    rows = (400 if outlines else 64) + 6 * int((np.diff(laws.first_branch)[sections.law] + 1).sum())
-    scratch = Scratch(
-        fibres=np.zeros(fibres, FIBRE),
-        branches=np.zeros(laws.first_branch[-1], BRANCH),
-        path=np.empty(rows, ARC),
-        on=np.empty((rows, fibres), np.int64),
-        marks=np.empty(2 * rows + 5),
-        values=np.zeros(points),
-        points=Points(*np.zeros((len(Points._fields), points))),
-    )
-    body = None
-    if outlines:
-        bands, circles = new_bands(sections.law[: sections.edges]), np.empty(outlines.circles.shape[1:])
-        corners = np.zeros(len(scratch.branches), CORNER)
-        body = Body(scratch.fibres, scratch.branches, scratch.on, bands, circles, corners, np.zeros(1, WORK))
-    _analyse(laws, sections, outlines, request, scratch, body, out)
+    """A section that cannot be bent gets NaN. So does one whose path passes each corner of its laws many times."""
+    most = (400 if outlines else 64) + 6 * int((np.diff(laws.first_branch)[sections.law] + 1).sum())
+    values, *points = np.zeros((1 + len(Points._fields), max(request.abscissae.shape[1], _KEYS) + SPARE))
+    body, done, rows = _new_body(laws, sections, outlines) if outlines else None, 0, _FIRST_ROWS
+    while done < sections.axial.size:
+        rows = min(rows, most)
+        group, scratch = _new_group(laws, len(sections.law), rows), Scratch(np.empty(2 * rows + 5), values, Points(*points))
+        done, rows = _analyse(laws, sections, outlines, request, group, body, scratch, out, done, rows == most), 4 * rows

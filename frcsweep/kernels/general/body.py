@@ -7,44 +7,93 @@ within it, what the law gains there. So each corner costs one look-up of the are
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from frcsweep.kernels.general.fibres import Fibres, neighbour
-from frcsweep.kernels.general.laws import Branches, stress_on
-from frcsweep.kernels.general.outline import CIRCLE_LAW, LAST, Above, Bands, at_top, in_circle, is_first, lower_by
-from frcsweep.kernels.jit import Array, Index, helper, inline
+from frcsweep.kernels.general.arc import real_root
+from frcsweep.kernels.general.fibres import neighbour
+from frcsweep.kernels.general.group import Member
+from frcsweep.kernels.general.laws import stress_on
+from frcsweep.kernels.general.outline import (
+    CIRCLE_LAW,
+    LAST,
+    RADIUS,
+    SIGN,
+    Above,
+    Bands,
+    Y,
+    at_top,
+    in_disc,
+    is_first,
+    lower_by,
+)
+from frcsweep.kernels.jit import Array, apart, inline
+from frcsweep.kernels.lanes.arithmetic import Lanes, Mask, full, some, where
+from frcsweep.kernels.lanes.records import abreast, assign, only, side_by_side, taken
 from frcsweep.kernels.lanes.roots import root_with_slope
 
-LANES = 64  # states that are worked out together
-CORNER = np.dtype([("strain", "f8"), ("stress", "f8"), ("modulus", "f8"), ("band", "i8")], align=True)  # its gains
-# N and M are about the top. K0, K1 and K2 are ∂N/∂e, ∂N/∂κ = ∂M/∂e and ∂M/∂κ; and Dn is ∂Kn/∂e.
-WORK = np.dtype(
-    [
-        *((name, "f8", LANES) for name in ("e", "kappa", "N", "M", "K0", "K1", "K2", "D0", "D1", "D2")),
-        ("linear", "f8", 5),  # N, M and the Kn at zero strain, of the bars and the deepest branches
-        ("corners", "i8"),
-        ("depth", "f8"),  # of the section
-        ("axial", "f8"),
-        ("axis", "f8"),  # the depth about which it starts to turn
-    ],
-    align=True,
-)
+
+class Forces(NamedTuple):
+    """N and M are about the top. K0, K1 and K2 are ∂N/∂e, ∂N/∂κ = ∂M/∂e and ∂M/∂κ; and Dn is ∂Kn/∂e."""
+
+    N: Lanes
+    M: Lanes
+    K0: Lanes
+    K1: Lanes
+    K2: Lanes
+    D0: Lanes
+    D1: Lanes
+    D2: Lanes
+
+
+class Linear(NamedTuple):
+    """The forces at zero strain of the bars and the deepest branches; and what else a section's lanes share."""
+
+    N: Lanes
+    M: Lanes
+    K0: Lanes
+    K1: Lanes
+    K2: Lanes
+    corners: Lanes  # how many lie within it
+    axial: Lanes
+    depth: Lanes
+
+
+class Gain(NamedTuple):
+    """What a law gains at a corner; and the top of the band in which that lies."""
+
+    strain: Lanes
+    stress: Lanes
+    modulus: Lanes
+    law: Lanes
+    top: Lanes
+
+
+class Disc(NamedTuple):
+    centre: Lanes
+    radius: Lanes
+    sign: Lanes
+    law: Lanes
+
+
+LINEAR, DISC = side_by_side(Linear._fields), side_by_side(Disc._fields)
+CORNER = side_by_side([*Gain._fields, *Above._fields])
+STATE = side_by_side(["e", "kappa", "moving", *Forces._fields])
+STATES = 16  # that are worked out together, in each lane
 
 
 class Body(NamedTuple):
-    fibres: Fibres
-    branches: Branches
-    on: Index  # the branch of each fibre, on each arc of the path
+    """The outlines of a group, with the lanes along their first axis; and records for `gather` and `balance`."""
+
     bands: Bands
     circles: Array
-    corners: Any  # of CORNER
-    work: Any  # one WORK
+    linear: Any  # one LINEAR
+    corners: Any
+    discs: Any
+    states: Any
 
 
-@helper
-def gather(body: Body, row: int) -> None:
-    """Collect what `survey` needs, with the fibres on their branches of that arc."""
-    fibres, branches, on, bands, work = body.fibres, body.branches, body.on[row], body.bands, body.work[0]
+@inline
+def gather(body: Body, one: Member, row: int, lanes: Mask) -> None:
+    """Collect in those lanes what `survey` needs of one section, with the fibres on their branches of that arc."""
+    fibres, branches, on, bands, circles = one.fibres, one.branches, one.on[row], body.bands[one.lane], body.circles
     N = M = K0 = K1 = K2 = 0.0
     count = 0
     for i in range(len(fibres)):
@@ -52,99 +101,109 @@ def gather(body: Body, row: int) -> None:
         if not (fibre.is_bar or is_first(bands, i)):
             continue
         while not fibre.is_bar and bands[edge].next != LAST:
-            j = on[edge]
-            while j < on[bands[edge].next] and count < len(body.corners):
+            band, j = bands[edge], on[edge]
+            while j < on[band.next] and count < len(body.corners):
                 upper, j = branches[j], neighbour(fibre, branches, j, 1)
-                corner, lower = body.corners[count], branches[j]
-                corner.strain, corner.modulus, corner.band = upper.high, lower.modulus - upper.modulus, edge
-                corner.stress, count = stress_on(lower, upper.high) - stress_on(upper, upper.high), count + 1
-            edge = bands[edge].next
+                corner, lower, count = only(lanes, body.corners[count]), branches[j], count + 1
+                step = stress_on(lower, upper.high) - stress_on(upper, upper.high)
+                assign(corner, Gain(upper.high, step, lower.modulus - upper.modulus, band.law, band.top))
+                assign(corner, at_top(band))
+            edge = band.next
         stress, E = stress_on(branches[on[edge]], fibre.prestrain), branches[on[edge]].modulus
         N, M = N + stress * fibre.area, M + stress * fibre.first_moment
         K0, K1, K2 = K0 + E * fibre.area, K1 + E * fibre.first_moment, K2 + E * fibre.second_moment
-    linear, work.corners = work.linear, count
-    linear[0], linear[1], linear[2], linear[3], linear[4] = N, M, K0, K1, K2
+    assign(only(lanes, body.linear[0]), Linear(N, M, K0, K1, K2, count, one.bending.axial, one.bending.depth))
+    for i in range(len(body.discs)):
+        circle = circles[one.lane, i]
+        assign(only(lanes, body.discs[i]), Disc(circle[Y], circle[RADIUS], circle[SIGN], circle[CIRCLE_LAW]))
+
+
+@apart
+def gather_everywhere(body: Body, one: Member, row: int) -> None:
+    """So that the lanes can hold many states of one section."""
+    gather(body, one, row, full(0.0) == 0.0)
 
 
 @inline
-def _take_off(work: Any, k: int, stress: float, modulus: float, y: float, per_kappa: float, part: Above) -> None:
+def _less(f: Forces, gain: Gain, y: Lanes, kappa: Lanes, per_kappa: Lanes, part: Above) -> Forces:
     """Take a corner's gains off the area above its depth y."""
     about_top, levered = y * part.area - part.first, y * part.first - part.second
-    step = stress * per_kappa
+    stress, modulus, step = gain.stress, gain.modulus, gain.stress * per_kappa
     along = step * part.width  # what a step in the stress adds, as the corner moves
     bend = (modulus * part.width - step * part.taper) * per_kappa
-    work.N[k] += modulus * work.kappa[k] * part.first - stress * part.area
-    work.M[k] += modulus * work.kappa[k] * levered - stress * about_top
-    work.K0[k] += along - modulus * part.area
-    work.K1[k] += along * y - modulus * about_top
-    work.K2[k] += along * y * y - modulus * (y * about_top - levered)
-    work.D0[k] += bend
-    work.D1[k] += bend * y - along * per_kappa
-    work.D2[k] += (bend * y - 2.0 * along * per_kappa) * y
-
-
-@helper
-def _survey(work: Any, corners: Any, bands: Bands, circles: Array, count: Any) -> None:
-    linear = work.linear
-    N, M, K0, K1, K2 = linear[0], linear[1], linear[2], linear[3], linear[4]
-    for k in range(count):
-        e, kappa = work.e[k], work.kappa[k]
-        work.N[k], work.M[k] = N + K0 * e + K1 * kappa, M + K1 * e + K2 * kappa
-        work.K0[k], work.K1[k], work.K2[k] = K0, K1, K2
-        work.D0[k] = work.D1[k] = work.D2[k] = 0.0 * e  # a plain zero would become three calls of memset
-    for c in range(work.corners):
-        corner, band = corners[c], bands[corners[c].band]
-        strain, stress, modulus, depth, top = corner.strain, corner.stress, corner.modulus, band.top, at_top(band)
-        for k in range(count):
-            per_kappa = 1.0 / work.kappa[k]
-            y = (strain - work.e[k]) * per_kappa
-            _take_off(work, k, stress, modulus, y, per_kappa, lower_by(top, y - depth))
-        for i in range(len(circles)):
-            for k in range(count if circles[i, CIRCLE_LAW] == band.law else 0):
-                y = (strain - work.e[k]) / work.kappa[k]
-                _take_off(work, k, stress, modulus, y, 1.0 / work.kappa[k], in_circle(circles[i], y))
+    return Forces(
+        N=f.N + (modulus * kappa * part.first - stress * part.area),
+        M=f.M + (modulus * kappa * levered - stress * about_top),
+        K0=f.K0 + along - modulus * part.area,
+        K1=f.K1 + along * y - modulus * about_top,
+        K2=f.K2 + along * y * y - modulus * (y * about_top - levered),
+        D0=f.D0 + bend,
+        D1=f.D1 + bend * y - along * per_kappa,
+        D2=f.D2 + (bend * y - 2.0 * along * per_kappa) * y,
+    )
 
 
 @inline
+def _forces(body: Body, e: Lanes, kappa: Lanes) -> Forces:
+    N, M, K0, K1, K2, corners, _, _ = taken(Linear, abreast(body.linear[0]))
+    zero, per_kappa, c = full(0.0), 1.0 / kappa, 0
+    forces = Forces(N + K0 * e + K1 * kappa, M + K1 * e + K2 * kappa, K0, K1, K2, zero, zero, zero)
+    while some(c < corners):
+        gain, top = taken(Gain, abreast(body.corners[c])), taken(Above, abreast(body.corners[c]))
+        y = (gain.strain - e) * per_kappa
+        forces = where(c < corners, _less(forces, gain, y, kappa, per_kappa, lower_by(top, y - gain.top)), forces)
+        for i in range(len(body.discs)):
+            disc = abreast(body.discs[i])
+            part = in_disc(disc.radius, disc.sign, y - disc.centre)
+            forces = where((c < corners) & (disc.law == gain.law), _less(forces, gain, y, kappa, per_kappa, part), forces)
+        c += 1
+    return forces
+
+
+@apart
 def survey(body: Body, count: int) -> None:
-    """The forces and their derivatives at the states in the first `count` lanes."""
-    _survey(
-        body.work[0], body.corners, body.bands, body.circles, np.int64(count)
-    )  # as a literal, it would be compiled again
+    """Give the first `count` states their forces, where they are moving."""
+    for k in range(count):
+        state = abreast(body.states[k])
+        if some(state.moving != 0.0):
+            assign(only(state.moving != 0.0, body.states[k]), _forces(body, state.e, state.kappa))
 
 
 @inline
-def survey_one(body: Body, e: float, kappa: float) -> Any:
-    """Returns the work, with that state in its first lane."""
-    work = body.work[0]
-    work.e[0], work.kappa[0] = e, kappa
+def propose(body: Body, k: int, e: Lanes, kappa: Lanes, lanes: Mask) -> None:
+    """Set a state, to be surveyed or balanced in those lanes."""
+    state = abreast(body.states[k])
+    state.e, state.kappa, state.moving = e, kappa, where(lanes, 1.0, 0.0)
+
+
+@inline
+def forces_at(body: Body, e: Lanes, kappa: Lanes, lanes: Mask) -> Forces:
+    propose(body, 0, e, kappa, lanes)
     survey(body, 1)
-    return work
+    return taken(Forces, abreast(body.states[0]))
 
 
-@helper
-def balance(body: Body, way: float, count: Any) -> None:
+@apart
+def balance(body: Body, way: Lanes, count: int) -> None:
     """Bring states that are near the path onto it, at their curvatures.
 
     Each step solves the force's parabola, so the error left is of the order of the last step cubed.
     """
-    work = body.work[0]
-    axial, tolerance = work.axial, 2e-5 * work.depth
+    axial, tolerance = abreast(body.linear[0]).axial, 2e-5 * abreast(body.linear[0]).depth
     for _ in range(30):
         survey(body, count)
-        moving = False
+        settled = True
         for k in range(count):
-            excess, K0, K1, D0, D1 = work.N[k] - axial, work.K0[k], work.K1[k], work.D0[k], work.D1[k]
-            x = root_with_slope(0.5 * D0, K0, excess, way * math.sqrt(max(K0 * K0 - 2.0 * D0 * excess, 0.0)))
-            x = x if abs(x) < math.inf else 0.0
-            work.e[k], work.M[k] = work.e[k] + x, work.M[k] + x * (K1 + 0.5 * x * D1)
-            work.K0[k], work.K1[k], work.K2[k] = K0 + x * D0, K1 + x * D1, work.K2[k] + x * work.D2[k]
-            moving |= abs(x) > tolerance * work.kappa[k]
-        if not moving:
+            moving = abreast(body.states[k]).moving != 0.0
+            if not some(moving):
+                continue
+            state = only(moving, body.states[k])
+            N, M, K0, K1, K2, D0, D1, D2 = taken(Forces, state)
+            x = root_with_slope(0.5 * D0, K0, N - axial, way * real_root(K0 * K0 - 2.0 * D0 * (N - axial)))
+            x = where(abs(x) < math.inf, x, 0.0)
+            state.e, state.M = state.e + x, M + x * (K1 + 0.5 * x * D1)
+            state.K0, state.K1, state.K2 = K0 + x * D0, K1 + x * D1, K2 + x * D2
+            moving = moving & (abs(x) > tolerance * state.kappa)
+            state.moving, settled = where(moving, 1.0, 0.0), settled & (not some(moving))
+        if settled:
             return
-
-
-@inline
-def rise_in(work: Any, k: int) -> float:
-    """A number with the sign of dM along the path."""
-    return float(work.K0[k] * work.K2[k] - work.K1[k] * work.K1[k])

@@ -7,35 +7,32 @@ other shapes only mark where an arc ends, and have a weight of 1.
 
 from typing import Any
 
-import numpy as np
-
 from frcsweep.kernels.general.laws import Branches, stress_on
 from frcsweep.kernels.jit import helper, inline
+from frcsweep.kernels.lanes.arithmetic import Lanes
+from frcsweep.kernels.lanes.records import side_by_side
 
-FIBRE = np.dtype(
-    [
-        ("depth", "f8"),
-        ("weight", "f8"),  # a bar's is its area; a fibre with none is ignored
-        ("area", "f8"),  # its share of the section at a uniform strain, and the moments of that about the top
-        ("first_moment", "f8"),
-        ("second_moment", "f8"),
-        ("prestrain", "f8"),
-        ("is_bar", "i8"),
-        ("first", "i8"),  # its law's first and last branch
-        ("last", "i8"),
-        ("limit", "i8"),  # the branch that it enters when it cracks or yields
-        ("branch", "i8"),  # the one that it is on, and a copy of that
-        ("low", "f8"),
-        ("high", "f8"),
-        ("start", "f8"),
-        ("stress", "f8"),
-        ("modulus", "f8"),
-        ("softened", "i8"),
+FIBRE = side_by_side(
+    numbers=[
+        "depth",
+        "weight",  # a bar's is its area; a fibre with none is ignored
+        "area",  # its share of the section at a uniform strain, and the moments of that about the top
+        "first_moment",
+        "second_moment",
+        "prestrain",
+        *("low", "high", "start", "stress", "modulus"),  # of its branch
     ],
-    align=True,
+    integers=[
+        "is_bar",
+        "first",  # its law's first and last branch
+        "last",
+        "limit",  # the branch that it enters when it cracks or yields
+        "branch",  # the one that it is on
+        "softened",
+    ],
 )
 Fibres = Any  # of FIBRE
-AT_REST: Any = np.int64(0)  # not a plain 0, for which Numba would compile `enter` again
+AT_REST = 0
 
 
 @inline
@@ -66,12 +63,12 @@ def neighbour(fibre: Any, branches: Branches, branch: int, way: int) -> int:
 
 
 @inline
-def strain_of(fibre: Any, e: float, kappa: float) -> float:
-    return float(e + kappa * fibre.depth + fibre.prestrain)
+def strain_of(fibre: Any, e: Lanes, kappa: Lanes) -> Lanes:
+    return e + kappa * fibre.depth + fibre.prestrain
 
 
 @inline
-def stress_of(fibre: Any, e: float, kappa: float) -> float:
+def stress_of(fibre: Any, e: Lanes, kappa: Lanes) -> Lanes:
     return stress_on(fibre, strain_of(fibre, e, kappa))
 
 
@@ -97,7 +94,7 @@ def _others_carry_on(fibres: Fibres, spent: int, way: int, e: float, kappa: floa
     return False
 
 
-@helper
+@inline
 def advance(fibres: Fibres, branches: Branches, which: int, way: int, axial: float, e: float, kappa: float) -> bool:
     """Move a fibre up (1) or down (−1) through the corner that it is on. Returns False if the section fails there.
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from frcsweep.kernels.jit import Array, helper, inline
+from frcsweep.kernels.lanes.arithmetic import Lanes
 
 FAR = 10.0  # a strain that is never reached
 BRANCH = np.dtype(
@@ -26,8 +27,8 @@ Branches = Any  # of BRANCH
 
 
 @inline
-def stress_on(branch: Any, strain: float) -> float:
-    return float(branch.stress + (strain - branch.start) * branch.modulus)
+def stress_on(branch: Any, strain: Lanes) -> Lanes:
+    return branch.stress + (strain - branch.start) * branch.modulus
 
 
 @helper

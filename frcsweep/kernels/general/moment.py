@@ -10,61 +10,62 @@ from frcsweep.kernels.general.arc import Conic
 from frcsweep.kernels.general.fibres import Fibres, stress_of
 from frcsweep.kernels.general.laws import Branches, stress_on
 from frcsweep.kernels.jit import helper, inline
+from frcsweep.kernels.lanes.arithmetic import Lanes, full, where
+from frcsweep.kernels.lanes.records import abreast
 
 
 class Expansion(NamedTuple):
     """Sn and En are Σ weight × yⁿ × the stress and the modulus, over the edges."""
 
-    kappa: float
-    force: float  # of the concrete
-    moment: float
-    S0: float
-    S1: float
-    S2: float
-    E0: float
-    E1: float
-    E2: float
-    E3: float
-    bars: float  # their moment, and its derivatives in e and κ
-    bars_e: float
-    bars_k: float
+    kappa: Lanes
+    force: Lanes  # of the concrete, and its moment
+    concrete: Lanes
+    S0: Lanes
+    S1: Lanes
+    S2: Lanes
+    E0: Lanes
+    E1: Lanes
+    E2: Lanes
+    E3: Lanes
+    bars: Lanes  # their moment, and its derivatives in e and κ
+    bars_e: Lanes
+    bars_k: Lanes
 
 
 @inline
-def expand(fibres: Fibres, axial: float, moment: float, e: float, kappa: float) -> tuple[Conic, Expansion]:
+def expand(fibres: Fibres, axial: Lanes, moment: Lanes, e: Lanes, kappa: Lanes) -> tuple[Conic, Expansion]:
     """G and the moment, about a state that carries that axial force and moment."""
-    S0 = S1 = S2 = E0 = E1 = E2 = E3 = pull = bars = K0 = K1 = K2 = 0.0
+    S0 = S1 = S2 = E0 = E1 = E2 = E3 = pull = bars = K0 = K1 = K2 = full(0.0)
     for i in range(len(fibres)):
-        fibre = fibres[i]
+        fibre = abreast(fibres[i])
         y, part, k = fibre.depth, fibre.weight * stress_of(fibre, e, kappa), fibre.weight * fibre.modulus
-        if fibre.is_bar:
+        if fibres[i].is_bar:
             pull, bars, K0, K1, K2 = pull + part, bars + part * y, K0 + k, K1 + k * y, K2 + k * y * y
         else:
             S0, S1, S2 = S0 + part, S1 + part * y, S2 + part * y * y
             E0, E1, E2, E3 = E0 + k, E1 + k * y, E2 + k * y * y, E3 + k * y * y * y
     # At zero curvature both first derivatives vanish, and their rounding errors would misdirect the start.
-    by_e, by_k = (S0 + kappa * K0, S1 + pull - axial + kappa * K1) if kappa != 0.0 else (0.0, 0.0)
+    by_e, by_k = where(kappa != 0.0, S0 + kappa * K0, 0.0), where(kappa != 0.0, S1 + pull - axial + kappa * K1, 0.0)
     G = Conic(by_e, by_k, E0, E1 + K0, E2 + 2.0 * K1)
     return G, Expansion(kappa, axial - pull, moment - bars, S0, S1, S2, E0, E1, E2, E3, bars, K1, K2)
 
 
 @inline
-def _concrete_moment(m: Expansion, x: float, z: float) -> float:
-    kappa = m.kappa + z
-    first = m.S1 * x + m.S2 * z + 0.5 * (m.E1 * x * x + z * (2.0 * m.E2 * x + m.E3 * z))
-    second = m.S0 * x * x + z * (2.0 * m.S1 * x + m.S2 * z)
-    third = x * x * (m.E0 * x + 3.0 * m.E1 * z) + z * z * (3.0 * m.E2 * x + m.E3 * z)
-    cubic = m.kappa * (m.kappa * m.moment - x * m.force) + kappa * first - 0.5 * second - third * (1 / 6)
-    return cubic / (kappa * kappa) if z != 0.0 else m.moment
+def _concrete_moment(m: Expansion, x: Lanes, z: Lanes) -> Lanes:
+    start, kappa = m.kappa, m.kappa + z
+    in_x = start * (m.S1 - m.force) + x * (0.5 * (start * m.E1 - m.S0) - x * (m.E0 * (1 / 6)))
+    in_z = start * m.S2 + z * (0.5 * (start * m.E3 + m.S2) + z * (m.E3 * (1 / 3)))
+    cubic = start * start * m.concrete + z * in_z + x * (in_x + z * (start + 0.5 * z) * m.E2)
+    return where(z != 0.0, cubic * (1.0 / (kappa * kappa)), m.concrete)
 
 
 @inline
-def moment_at(m: Expansion, x: float, z: float) -> float:
+def moment_at(m: Expansion, x: Lanes, z: Lanes) -> Lanes:
     return _concrete_moment(m, x, z) + m.bars + m.bars_e * x + m.bars_k * z
 
 
 @inline
-def rise_at(G: Conic, m: Expansion, x: float, z: float) -> float:
+def rise_at(G: Conic, m: Expansion, x: Lanes, z: Lanes) -> Lanes:
     """A number with the sign of dM along the path: K0 K2 − K1², where Kn = κ ∫ (tangent modulus) yⁿ dA."""
     K0, K1 = G.e + G.ee * x + G.ek * z, G.k + G.ek * x + G.kk * z
     K2 = m.S2 + m.E2 * x + m.E3 * z - 2.0 * _concrete_moment(m, x, z) + (m.kappa + z) * m.bars_k

@@ -11,20 +11,22 @@ import numpy as np
 
 from frcsweep.kernels.general.fibres import Fibres
 from frcsweep.kernels.jit import Array, Index, helper, inline
+from frcsweep.kernels.lanes.arithmetic import Lanes, where
 
 X0, Y0, X1, Y1, SIDE_LAW = range(5)  # a side of a polygon, which runs so that ∮ x dy is the area, or less a hole's
 X, Y, RADIUS, SIGN, CIRCLE_LAW = range(5)  # a circle, whose sign is −1 if it is a hole
 LAST = -1
+_ARCTANGENT = tuple((-1) ** n / (2 * n + 1) for n in range(20, -1, -1))  # its series, exact to rounding up to tan(π/8)
 
 
 class Above(NamedTuple):
     """Of the area above a depth."""
 
-    taper: float  # the derivative of the width there
-    width: float
-    area: float
-    first: float  # its moments about that depth
-    second: float
+    taper: Lanes  # the derivative of the width there
+    width: Lanes
+    area: Lanes
+    first: Lanes  # its moments about that depth
+    second: Lanes
 
 
 # The band below each edge: an Above at its top, and the next edge of its material, or LAST.
@@ -34,7 +36,7 @@ Bands = Any  # of BAND
 
 def new_bands(laws: Index) -> Bands:
     """Given the law of each edge."""
-    bands = np.zeros(len(laws), BAND)
+    bands = np.zeros(laws.shape, BAND)
     bands["law"] = laws
     return bands
 
@@ -45,7 +47,7 @@ def at_top(band: Any) -> Above:
 
 
 @inline
-def lower_by(top: Above, t: float) -> Above:
+def lower_by(top: Above, t: Lanes) -> Above:
     """Within a band, each of these is the integral of the one before."""
     s, b, area, first, second = top
     return Above(
@@ -57,16 +59,32 @@ def lower_by(top: Above, t: float) -> Above:
     )
 
 
+@inline
+def _angle(cosine: Lanes, sine: Lanes) -> Lanes:
+    """From 0 to π. The library's arccosine would take the lanes one by one."""
+    near = 1.0 + abs(cosine)
+    t = sine / (near + np.sqrt(2.0 * near))  # the tangent of a quarter of the acute angle
+    series = 0.0 * t
+    for term in _ARCTANGENT:
+        series = series * (t * t) + term
+    return where(cosine < 0.0, math.pi - 4.0 * t * series, 4.0 * t * series)
+
+
+@inline
+def in_disc(r: Lanes, sign: Lanes, d: Lanes) -> Above:
+    """At d below the centre. The taper, which is infinite at the top, is left out. It only speeds up searches."""
+    u = np.minimum(np.maximum(d / r, -1.0), 1.0)
+    half_chord, size = np.sqrt((1.0 - u) * (1.0 + u)), sign * r * r
+    angle = _angle(-u, half_chord)
+    area = size * (angle + u * half_chord)
+    first = size * r * half_chord * half_chord * half_chord * (-2 / 3)  # these two are about the centre
+    second = size * r * r * 0.25 * (angle + u * (2.0 * u * u - 1.0) * half_chord)
+    return Above(0.0 * r, sign * 2.0 * r * half_chord, area, d * area - first, d * (d * area - 2.0 * first) + second)
+
+
 @helper
 def in_circle(circle: Array, y: float) -> Above:
-    """The taper, which is infinite at the top, is left out. It only speeds up searches."""
-    r, sign, d = circle[RADIUS], circle[SIGN], y - circle[Y]
-    u = min(max(d / r, -1.0), 1.0)
-    half_chord, angle = math.sqrt((1.0 - u) * (1.0 + u)), math.acos(-u)
-    area = sign * r * r * (angle + u * half_chord)
-    first = sign * r * r * r * half_chord**3 * (-2 / 3)  # these two are about the centre
-    second = sign * r**4 * 0.25 * (angle + u * (2.0 * u * u - 1.0) * half_chord)
-    return Above(0.0, sign * 2.0 * r * half_chord, area, d * area - first, d * (d * area - 2.0 * first) + second)
+    return in_disc(circle[RADIUS], circle[SIGN], y - circle[Y])
 
 
 @helper

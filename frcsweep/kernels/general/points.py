@@ -1,24 +1,25 @@
 """The points of a curve: their distances along the loading path, and the states there.
 
-Points that follow each other on one arc are a run. A run is worked out in whole blocks, each a vector or two of the
-processor's, so the arrays have a block to spare; what spills over is overwritten by the next run.
+Points that follow each other on one arc are a run. A run is worked out a point in each lane, so the arrays have room
+to spare; what spills over is overwritten by the next run.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from frcsweep.kernels.general.arc import crossing, strain_change
-from frcsweep.kernels.general.body import LANES, Body, balance, gather
-from frcsweep.kernels.general.curved import onto_path
+from frcsweep.kernels.general.arc import Conic, crossing, strain_change
+from frcsweep.kernels.general.body import STATES, Body, balance, gather_everywhere, propose
+from frcsweep.kernels.general.curved import CUT_SHORT, onto_path
+from frcsweep.kernels.general.group import JUMP, Member, Path
 from frcsweep.kernels.general.key_points import KeyPoints
-from frcsweep.kernels.general.moment import moment_at
-from frcsweep.kernels.general.path import JUMP, Path, conic_of, expansion_of
+from frcsweep.kernels.general.moment import Expansion, moment_at
 from frcsweep.kernels.jit import Array, helper, inline
+from frcsweep.kernels.lanes.arithmetic import WIDTH, full, where
+from frcsweep.kernels.lanes.records import abreast, leading, numbered, taken
+from frcsweep.kernels.lanes.vectors import put, take
 from frcsweep.kernels.spacing import sorted_marks, spread
 
-BLOCK = 8
+SPARE = 2 * WIDTH
 NO_EVENT, FIRST_KEY_EVENT, OTHER_CORNER = 0, 1, 5  # the key points' events follow each other as in KeyPoints
 
 
@@ -32,8 +33,20 @@ class Points(NamedTuple):
 
 
 @inline
-def _whole_blocks(count: int) -> int:
-    return (count + BLOCK - 1) & -BLOCK
+def _end_of_run(values: Array, first: int, low: float, high: float) -> int:
+    """The next value after the `first` that is not above `low` and up to `high`. NaN follows the last."""
+    stop = first + 1
+    while True:
+        within = leading((low < take(values, stop)) & (take(values, stop) <= high))
+        if within < WIDTH:
+            return stop + within
+        stop += WIDTH
+
+
+@inline
+def _missing(values: Array, first: int) -> int:
+    """How many in a row are NaN, as far as the lanes go."""
+    return leading(take(values, first) != take(values, first))
 
 
 @inline
@@ -41,55 +54,53 @@ def _gauge(arc: Path, by_curvature: bool, depth: float) -> float:
     return float(arc.kappa if by_curvature else arc.strain + arc.kappa * depth)
 
 
-@helper
-def _correct(path: Path, body: Body, row: int, depth: float, strains: Array, distance: Array) -> None:
-    """Move distances that an arc's conic predicts to where the arc itself has those strains at `depth`."""
-    arc, end = path[row], path[row + 1].distance
-    gather(body, row)
-    for k in range(len(strains)):
-        kappa = arc.kappa + arc.way * (distance[k] - arc.distance)
-        _, kappa = onto_path(body, strains[k] - kappa * depth, kappa, 1.0, depth, np.bool_(False), math.inf)
+@inline
+def _correct(one: Member, body: Body, row: int, first: int, stop: int, strains: Array, distance: Array) -> None:
+    """Move distances that an arc's conic predicts to where the arc itself has those strains at the bottom."""
+    arc, end, depth = one.path[row], one.path[row + 1].distance, full(one.bending.depth)
+    gather_everywhere(body, one, row)
+    for j in range(first, stop, WIDTH):
+        kappa, run = arc.kappa + arc.way * (take(distance, j) - arc.distance), numbered() < stop - j
+        e = take(strains, j) - kappa * depth
+        kappa = onto_path(body, e, kappa, full(1.0), depth, run & ~run, full(math.inf), run).kappa
         along = arc.distance + arc.way * (kappa - arc.kappa)
-        distance[k] = end if along > end else along
+        put(distance, j, where(along > end, end, along))
 
 
 @helper
 def first_passages(
-    path: Path,
-    body: Body | None,
-    last: int,
-    by_curvature: bool,
-    depth: float,
-    count: int,
-    values: Array,
-    distance: Array,
+    one: Member, body: Body | None, last: int, by_curvature: bool, count: int, values: Array, distance: Array
 ) -> None:
-    """The distances at which the curvature, or else the strain at `depth`, first has each value; or NaN."""
-    j = 0
+    """The distances at which the curvature, or else the strain at the bottom, first has each value; or NaN."""
+    path, depth, j, values[count] = one.path, one.bending.depth, 0, math.nan
     while j < count:
         row, value = 0, values[j]
+        if math.isnan(value):
+            put(distance, j, full(math.nan))
+            j += _missing(values, j)
+            continue
         before = after = passed = reach = _gauge(path[0], by_curvature, depth)
-        while row < last and not math.isnan(value):
+        while row < last:
             before, after = after, _gauge(path[row + 1], by_curvature, depth)
             passed, reach = reach, max(reach, max(before, after) + 1e-12 * abs(after))
             if path[row].way != JUMP and min(before, after) <= value <= max(before, after) + 1e-12 * abs(after):
                 break
             row += 1
-        if row == last or math.isnan(value):
-            distance[j], j = math.nan, j + 1
+        if row == last:
+            stop = _end_of_run(values, j, reach, math.inf)
+            for k in range(j, stop, WIDTH):
+                put(distance, k, full(math.nan))
+            j = stop
             continue
-        stop = j + 1
-        while stop < count and passed < values[stop] <= reach:
-            stop += 1
-        G, way, sign = conic_of(path[row]), path[row].way, math.copysign(1.0, after - before)
+        stop = _end_of_run(values, j, passed, reach)
+        G, way, sign = taken(Conic, path[row]), full(path[row].way), full(math.copysign(1.0, after - before))
         start, end = path[row].distance, path[row + 1].distance
-        given, found = values[j:], distance[j:]
-        for k in range(_whole_blocks(stop - j)):
-            gap = given[k] - before
-            along = start + (abs(gap) if by_curvature | (gap == 0.0) else crossing(G, way, depth, gap, sign))
-            found[k] = along if along < end else end
+        for k in range(j, stop, WIDTH):
+            gap = take(values, k) - before
+            along = start + (abs(gap) if by_curvature else where(gap == 0.0, 0.0, crossing(G, way, full(depth), gap, sign)))
+            put(distance, k, where(along < end, along, end))
         if body is not None and row and not by_curvature:
-            _correct(path, body, row, depth, given[: stop - j], found)
+            _correct(one, body, row, j, stop, values, distance)
         j = stop
 
 
@@ -133,32 +144,38 @@ def _row_of(path: Path, last: int, row: int, distance: float) -> int:
 
 
 @inline
-def _fill_curved(path: Path, body: Body, row: int, at: Array, curvature: Array, strain: Array, moment: Array) -> None:
-    """A run of points, for polygons and circles."""
-    arc, work, lanes = path[row], body.work[0], _whole_blocks(len(at))
-    G, way, start, e, kappa = conic_of(arc), arc.way, arc.distance, arc.strain, arc.kappa
-    for k in range(lanes):
-        work.kappa[k] = way * (at[min(k, len(at) - 1)] - start)
-    for k in range(lanes):
-        work.e[k], work.kappa[k] = e + strain_change(G, way, work.kappa[k]), kappa + work.kappa[k]
-    if row:
-        gather(body, row)
-        balance(body, way, lanes)
-    for k in range(0 if row else len(at)):  # the first arc is straight
-        work.M[k] = arc.moment + (path[1].moment - arc.moment) * (work.kappa[k] / path[1].kappa if at[k] else 0.0)
-    for k in range(len(at)):
-        curvature[k], strain[k], moment[k] = work.kappa[k], work.e[k], work.M[k]
+def _finish_curved(one: Member, body: Body, row: int, first: int, stop: int, points: Points) -> None:
+    """Correct the strains that an arc's conic predicts for polygons and circles, and find the moments."""
+    _, curvature, strain, moment = points
+    arc, following = one.path[row], one.path[row + 1]
+    if not row:  # the first arc is straight
+        for j in range(first, stop, WIDTH):
+            share = where(take(curvature, j) != 0.0, take(curvature, j) / following.kappa, 0.0)
+            put(moment, j, arc.moment + (following.moment - arc.moment) * share)
+        return
+    gather_everywhere(body, one, row)
+    for block in range(first, stop, STATES * WIDTH):
+        count = min(STATES, (stop - block + WIDTH - 1) // WIDTH)
+        for k in range(count):
+            j = block + k * WIDTH
+            propose(body, k, take(strain, j), take(curvature, j), numbered() < stop - j)
+        balance(body, full(arc.way), count)
+        for k in range(count):
+            put(strain, block + k * WIDTH, abreast(body.states[k]).e)
+            put(moment, block + k * WIDTH, abreast(body.states[k]).M)
 
 
 @helper
-def fill(path: Path, body: Body | None, last: int, count: int, points: Points) -> None:
+def fill(one: Member, body: Body | None, last: int, count: int, points: Points) -> None:
     """The states at the first `count` distances."""
     distance, curvature, strain, moment = points
-    j = row = 0
+    path, j, row, distance[count] = one.path, 0, 0, math.nan
     while j < count:
         if math.isnan(distance[j]):
-            curvature[j] = strain[j] = moment[j] = math.nan
-            j += 1
+            put(curvature, j, full(math.nan))
+            put(strain, j, full(math.nan))
+            put(moment, j, full(math.nan))
+            j += _missing(distance, j)
             continue
         row = _row_of(path, last, row, distance[j])
         arc, start, end = path[row], path[row].distance, path[row + 1].distance
@@ -167,18 +184,17 @@ def fill(path: Path, body: Body | None, last: int, count: int, points: Points) -
             curvature[j], strain[j], moment[j] = arc.kappa, arc.strain, arc.moment
             j += 1
             continue
-        stop = j + 1
-        while stop < min(count, j + LANES) and start < distance[stop] <= end:
-            stop += 1
-        G, m, way, e = conic_of(arc), expansion_of(arc), arc.way, arc.strain
-        at, curvatures, strains, moments = distance[j:], curvature[j:], strain[j:], moment[j:]
-        if body is None:
-            for k in range(_whole_blocks(stop - j)):
-                z = way * (at[k] - start)
-                x = strain_change(G, way, z)
-                curvatures[k], strains[k], moments[k] = m.kappa + z, e + x, moment_at(m, x, z)
-        else:
-            _fill_curved(path, body, row, at[: stop - j], curvatures, strains, moments)
+        stop = _end_of_run(distance, j, start, end)
+        G, m, way, e = taken(Conic, arc), taken(Expansion, arc), full(arc.way), arc.strain
+        for k in range(j, stop, WIDTH):
+            z = way * (take(distance, k) - start)
+            x = strain_change(G, way, z)
+            put(curvature, k, m.kappa + z)
+            put(strain, k, e + x)
+            if body is None:
+                put(moment, k, moment_at(m, x, z))
+        if body is not None:
+            _finish_curved(one, body, row, j, stop, points)
         j = stop
 
 
@@ -188,7 +204,7 @@ def event_at(path: Path, last: int, keys: KeyPoints, row: int, distance: float) 
     if math.isnan(distance):
         return NO_EVENT, row
     row = _row_of(path, last, row, distance)
-    at_corner = distance == path[row + 1].distance and not path[row + 1].smooth
+    at_corner = distance == path[row + 1].distance and path[row + 1].through != CUT_SHORT
     event = OTHER_CORNER if path[row].way == JUMP or at_corner else NO_EVENT
     for key in range(len(keys)):
         event = FIRST_KEY_EVENT + key if distance == keys[key] else event

@@ -4,6 +4,7 @@ import math
 
 from frcsweep.kernels.general.body import Body
 from frcsweep.kernels.general.fibres import AT_REST, Fibres, advance, enter, neighbour, strain_of, stress_of, to_corner
+from frcsweep.kernels.general.group import Member
 from frcsweep.kernels.general.laws import Branches
 from frcsweep.kernels.general.outline import above, is_first
 from frcsweep.kernels.jit import Index, helper, inline
@@ -76,21 +77,21 @@ def _force_rate(fibres: Fibres, branches: Branches, rising: Index, axis: float) 
 
 
 @helper
-def _turning_axis(body: Body, rising: Index) -> float:
+def _turning_axis(one: Member, body: Body, rising: Index) -> float:
     """The depth at which that rate is zero for polygons and circles, by Newton's method; NaN if nothing resists."""
-    fibres, depth = body.fibres, body.work[0].depth
+    fibres, depth, bands, circles = one.fibres, one.bending.depth, body.bands[one.lane], body.circles[one.lane]
     axis, low, high, stiffness, whole = 0.5 * depth, -math.inf, math.inf, 0.0, 0.0
     for _ in range(100):
         rate = stiffness = 0.0
         for i in range(len(fibres)):
-            fibre, below = fibres[i], body.branches[rising[i]].modulus
+            fibre, below = fibres[i], one.branches[rising[i]].modulus
             modulus = fibre.modulus if fibre.is_bar and fibre.depth < axis else below
             rate, stiffness = (
                 rate + modulus * (fibre.first_moment - axis * fibre.area),
                 stiffness + modulus * fibre.area,
             )
-            if not fibre.is_bar and below != fibre.modulus and is_first(body.bands, i):
-                area, first, _ = above(body.bands, body.circles, i, axis)
+            if not fibre.is_bar and below != fibre.modulus and is_first(bands, i):
+                area, first, _ = above(bands, circles, i, axis)
                 rate, stiffness = rate + (below - fibre.modulus) * first, stiffness - (below - fibre.modulus) * area
         low, high = (axis, high) if rate > 0.0 else (low, axis)
         before, axis, whole = axis, axis + rate / stiffness, max(whole, stiffness)
@@ -101,8 +102,9 @@ def _turning_axis(body: Body, rising: Index) -> float:
 
 
 @helper
-def settle(fibres: Fibres, branches: Branches, body: Body | None, axial: float, rising: Index, choice: Index) -> float:
+def settle(one: Member, body: Body | None) -> float:
     """The uniform strain under the axial force, or NaN; each fibre is left on the branch that it bends into."""
+    fibres, branches, axial, rising, choice = one.fibres, one.branches, one.bending.axial, one.on[0], one.on[1]
     e, force = 0.0, _place(fibres, branches, 0.0)
     if force != axial:
         e = _march(fibres, branches, 1 if axial > force else -1, axial, force)[0]
@@ -112,12 +114,12 @@ def settle(fibres: Fibres, branches: Branches, body: Body | None, axial: float, 
         rising[i] = _branch_above(fibres[i], branches, e)
     # A fibre on a corner, as all are at zero strain, goes up if the neutral axis lies above it.
     if body is not None:
-        body.work[0].axial, body.work[0].axis = axial, _turning_axis(body, rising)
+        one.bending.axis = _turning_axis(one, body, rising)
     for i in range(len(fibres)):
         if body is None:
             choice[i] = rising[i] != fibres[i].branch and _force_rate(fibres, branches, rising, fibres[i].depth) < 0.0
         else:
-            choice[i] = fibres[i].depth > body.work[0].axis
+            choice[i] = fibres[i].depth > one.bending.axis
     for i in range(len(fibres)):
         if choice[i]:
             enter(fibres[i], branches, rising[i], AT_REST)
