@@ -1,7 +1,7 @@
 """A batch of cases, and the rules that cases must keep."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,7 @@ class Cases:
         self._given = given
         self._formulas = {name: formula for name, formula in formulas.items() if name not in given}
         self._values = dict(given)
+        self._first: Cases | None = None
         for name, formula in self._formulas.items():
             self._values[name] = formula(self._values)
 
@@ -27,20 +28,25 @@ class Cases:
 
     def __getitem__(self, key: str | Number | Input) -> Array:
         """A parameter, by name, or a number of a table, as a read-only array with a value a case."""
+        return self._spread(self._numbers(key))
+
+    def _numbers(self, key: str | Number | Input) -> ArrayLike:
         key = key.value if isinstance(key, Input) else key
         value = self._values[key] if isinstance(key, str) else key
-        numbers = value(self._values) if isinstance(value, Expression) else value
-        return self._spread(numbers)
+        return value(self._values) if isinstance(value, Expression) else value
 
     def get(self, name: str, fallback: float | Array) -> Array:
         return self[name] if name in self else self._spread(fallback)
 
     def stack(self, keys: Sequence[str | Number | Input]) -> Array:
         """An array with a row a case and a column a key."""
-        table = np.empty((self.size, len(keys)))
-        for column, key in enumerate(keys):
-            table[:, column] = self[key]
-        return table
+        return table_of(self.size, [self._numbers(key) for key in keys])
+
+    def first(self) -> "Cases":
+        """The first case alone."""
+        if self._first is None:
+            self._first = self.take(np.zeros(1, np.int64))
+        return self._first
 
     def replace(self, values: Mapping[str, ArrayLike]) -> "Cases":
         """These cases with other values of some parameters, and of the expressions that use them."""
@@ -63,12 +69,26 @@ class Cases:
         return view
 
 
+def table_of(rows: int, columns: Sequence[ArrayLike]) -> Array:
+    """Each column is an array, or one number for all the rows."""
+    table = np.empty((rows, len(columns)))
+    if any(isinstance(column, float) for column in columns):
+        table[:] = [column if isinstance(column, float) else 0.0 for column in columns]
+    for place, column in enumerate(columns):
+        if not isinstance(column, float):
+            table[:, place] = column
+    return table
+
+
 def names_in(values: Iterable[str | Number | Input]) -> set[str]:
     """The parameters that these name, or use in their expressions."""
-    names = set()
+    names: set[str] = set()
     for item in values:
         value = item.value if isinstance(item, Input) else item
-        names |= value.names if isinstance(value, Expression) else {value} if isinstance(value, str) else set()
+        if isinstance(value, str):
+            names.add(value)
+        elif isinstance(value, Expression):
+            names |= value.names
     return names
 
 
@@ -85,10 +105,10 @@ class Rule:
     fatal: bool = True
     named: bool = True  # whether the message lists the inputs
     waived_by: tuple[str, ...] = ()  # it need not hold where any of these values is not 0
+    names: frozenset[str] = field(init=False)  # the parameters that the inputs use
 
-    @property
-    def names(self) -> set[str]:
-        return names_in(self.inputs.values())
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", frozenset(names_in(self.inputs.values())))
 
 
 @dataclass(frozen=True)

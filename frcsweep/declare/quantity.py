@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +44,7 @@ class Parameter(Quantity):
     usual_low: float = -math.inf  # likewise
 
     def admits(self, values: Array) -> NDArray[np.bool_]:
-        valid = np.isfinite(values) & (values >= self.low) & (values <= self.high)
+        valid = (abs(values) < math.inf) & (values >= self.low) & (values <= self.high)
         for end in self.excluded:
             valid &= values != end
         return valid
@@ -52,6 +52,14 @@ class Parameter(Quantity):
     def is_usual(self, values: Array) -> NDArray[np.bool_]:
         """A value that is out of range is refused or skipped, and needs no warning besides."""
         return ((values >= self.usual_low) & (values <= self.usual_high)) | ~self.admits(values)
+
+    def plainly_admits(self, value: Any) -> bool:
+        """Whether it is a plain number that is valid and usual, and so needs no rule."""
+        return (
+            isinstance(value, float)
+            and self.usual_low <= value <= self.usual_high
+            and bool(self.admits(cast(Array, value)))
+        )
 
     @property
     def bounds(self) -> str:

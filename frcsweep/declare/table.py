@@ -1,6 +1,6 @@
 """Tables of a study file, validated by pydantic, with errors in a study's own terms."""
 
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -170,13 +170,22 @@ def _explain(error: ErrorDetails, key: str) -> str:
 
 
 Leaf = TypeVar("Leaf")
+_LISTS, _PLAIN = (list, tuple), (type(None), str, int, float)  # quicker to rule out than a table
 
 
-def find(kind: type[Leaf], within: Any, key: str = "") -> Iterator[tuple[str, Leaf]]:
+def find(kind: type[Leaf], within: Any, key: str = "") -> list[tuple[str, Leaf]]:
     """Every value of that kind in a table, however deep, with its key."""
-    if isinstance(within, kind):
-        yield key, within
-    elif isinstance(within, Table | dict | list | tuple):
-        parts = dict(within).items() if isinstance(within, Table | dict) else enumerate(within)
-        for part, value in parts:
-            yield from find(kind, value, _join(key, part))
+    found = []
+
+    def search(value: Any, key: str) -> None:
+        if isinstance(value, kind):
+            found.append((key, value))
+        elif isinstance(value, _LISTS):
+            for number, item in enumerate(value, start=1):
+                search(item, f"{key}[{number}]")
+        elif not isinstance(value, _PLAIN) and isinstance(value, dict | Table):
+            for part, item in (value if isinstance(value, dict) else vars(value)).items():
+                search(item, _join(key, part))
+
+    search(within, key)
+    return found

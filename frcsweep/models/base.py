@@ -100,6 +100,9 @@ class Model(Analysis):
         """The bars that a row of a table of cases may leave out."""
         return [Layer(amount, properties) for amount, properties in self.of_bars.items()]
 
+    def check_size(self, first: Cases) -> None:
+        """Refuse a study whose first case, which may be invalid, is too large to compute."""
+
     def objection(self, cases: Cases) -> str | None:
         """Why none of these cases can be analysed, if that is so. Where only some cannot, a status says it."""
         return None

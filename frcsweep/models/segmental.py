@@ -164,8 +164,8 @@ class Segmental(SectionModel):
         flanged = p["d_f"] > 0
         flange = np.where(flanged, p["d_f"], p["D"] / 2)
         width, height = (
-            np.column_stack([np.where(flanged, p["b_f"], p["b_w"]), p["b_w"]]),
-            np.column_stack([flange, p["D"] - flange]),
+            np.array([np.where(flanged, p["b_f"], p["b_w"]), p["b_w"]]).T,
+            np.array([flange, p["D"] - flange]).T,
         )
         if sign == -1:
             p |= {"A_rt": p["A_rc"], "A_rc": p["A_rt"], "d_t": p["D"] - p["d_c"], "d_c": p["D"] - p["d_t"]}
@@ -220,8 +220,9 @@ class Segmental(SectionModel):
         known = self._per_case(segment, out.keys())
         for name in out.keys() - curves.keys():
             out[name][...] = known[name]
+        refused = np.flatnonzero(known["section_status"] != _OK)
         for name in out.keys() - {"section_status"}:
-            out[name][known["section_status"] != _OK] = np.nan
+            out[name][refused] = np.nan
 
     def bend(self, cases: Cases, placing: Placing, out: Results) -> None:
         sign = self.sign

@@ -5,12 +5,14 @@ and shrinkage as a prestrain.
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from frcsweep.declare.values import Array, Results
+from frcsweep.sections.alike import distinct, repeated
 from frcsweep.sections.curve import Placing
 from frcsweep.sections.polylines import interpolate, polyline
 from frcsweep.sections.stack import FAR, Stack
@@ -31,6 +33,11 @@ def crack_spacing(stiffness_ratio: Array, lambda_2: Array, alpha: Array, stress_
 def tension_stiffening(xi: Array, n_f: Array, stiffness_ratio: Array) -> Array:
     """γ (Eq. 16)."""
     return (xi - n_f) / (1 - n_f + (xi - 1) / (stiffness_ratio + 1))
+
+
+def _by_case(columns: Sequence[Array]) -> Array:
+    """Each column stays in one piece, since arithmetic along a short last axis is slow."""
+    return np.array(columns).T
 
 
 @dataclass(frozen=True)
@@ -69,10 +76,12 @@ class Segment:
     @cached_property
     def _branches(self) -> tuple[Array, Array, Array]:
         """For each softening branch, and a level one after the last: its widest crack, fi and nf (Eq. 17)."""
-        points = np.concatenate([polyline((0, self.p["f_ct"])), self.softening], axis=1)
-        slope = np.pad(-np.diff(points[..., 1]) / np.diff(points[..., 0]), ((0, 0), (0, 1)))
-        widest = np.pad(self.softening[..., 0], ((0, 0), (0, 1)), constant_values=np.inf)
-        return widest, points[..., 1] + slope * points[..., 0], slope * (self.spacing / self.p["E_c"])[:, None]
+        widths, stresses = self.softening.T
+        points = [(np.zeros(1), self.p["f_ct"]), *zip(widths, stresses, strict=True)]
+        slopes = [*((f0 - f1) / (w1 - w0) for (w0, f0), (w1, f1) in itertools.pairwise(points)), 0.0]
+        f_i = [f + slope * w for (w, f), slope in zip(points, slopes, strict=True)]
+        n_f = [slope * (self.spacing / self.p["E_c"]) for slope in slopes]
+        return _by_case([*widths, np.full(len(self.width), np.inf)]), _by_case(f_i), _by_case(n_f)
 
     @cached_property
     def gammas(self) -> Array:
@@ -92,35 +101,36 @@ class Segment:
         return self.p["f_ct"] / self.p["E_c"] + self.p["eps_inel"]
 
     @cached_property
-    def _rising(self) -> Array:
+    def _rising(self) -> list[tuple[Array | float, Array | float]]:
         p, micro, macro = self.p, self.microcracking_strain, self.macrocracking_strain
-        return polyline((-FAR, -FAR * p["E_c"]), (0, 0), (micro, p["f_SH"]), (macro, p["f_ct"]))
+        return [(-FAR, -FAR * p["E_c"]), (0.0, 0.0), (micro, p["f_SH"]), (macro, p["f_ct"])]
 
     @cached_property
     def law(self) -> Array:
         """Elastic in compression, and Eqs. 1 and 4 in tension. One that ends at zero stress carries on."""
-        p, (width, stress) = self.p, np.moveaxis(self.softening, -1, 0)
-        strain = width / self.spacing[:, None] + stress / p["E_c"][:, None] + p["eps_inel"][:, None]
-        end = polyline((strain[:, -1] + FAR * (stress[:, -1] == 0), stress[:, -1]))
-        law = np.concatenate([self._rising, np.stack([strain, stress], axis=-1), end], axis=1)
+        p, (width, stress) = self.p, self.softening.T
+        strain = [w / self.spacing + f / p["E_c"] + p["eps_inel"] for w, f in zip(width, stress, strict=True)]
+        end = (strain[-1] + FAR * (stress[-1] == 0), stress[-1])
+        law = polyline(*self._rising, *zip(strain, stress, strict=True), end)
         for before, after in itertools.pairwise(law[..., 0].T):  # a case that snaps back is flagged, not used
             np.maximum(before, after, out=after)
         return law
 
     def stack(self, gamma: Array, law: Array | None = None) -> Stack:
         """The tension bars' law (Eqs. 14 and 15, simplified as the paper has it) ends at yield."""
-        p = self.p
+        p, E_r = self.p, distinct(self.p["E_r"])
         tension = polyline((-FAR, -FAR * gamma * p["E_r"]), (0, 0), (p["f_y"] / (gamma * p["E_r"]), p["f_y"]))
-        laws = [self.law if law is None else law, tension, polyline((-FAR, -FAR * p["E_r"]), (FAR, FAR * p["E_r"]))]
+        elastic = polyline((-FAR, -FAR * E_r), (FAR, FAR * E_r))
+        laws = [self.law if law is None else law, tension, repeated(elastic, len(gamma))]
         return Stack(
             laws=laws,
-            elastic_limits=[np.zeros(len(gamma), np.int64)] * len(laws),  # never asked for
+            elastic_limits=[repeated(np.zeros(1, np.int64), len(gamma))] * len(laws),  # never asked for
             width=self.width,
             height=self.height,
             rectangle_law=[0, 0],
-            bar_depth=np.column_stack([p["d_t"], p["d_c"]]),
-            bar_area=np.column_stack([p["A_rt"], p["A_rc"]]),
-            prestrain=-np.column_stack([p["shrinkage"] / gamma, p["shrinkage"]]),
+            bar_depth=_by_case([p["d_t"], p["d_c"]]),
+            bar_area=_by_case([p["A_rt"], p["A_rc"]]),
+            prestrain=-_by_case([p["shrinkage"] / gamma, p["shrinkage"]]),
             bar_law=[1, 2],
             axial_force=np.zeros(len(gamma)),
         )
@@ -155,17 +165,17 @@ class Segment:
         )
 
     def _at_yield(self, values: Array) -> Array:
-        return np.take_along_axis(values, self._yield_branch[:, None], axis=1)[:, 0]
+        return values[np.arange(len(values)), self._yield_branch]
 
     @cached_property
     def unloaded(self) -> Results:
         """The elastic section under shrinkage alone (Eqs. 32 to 43)."""
-        p, bottom = self.p, self.height.cumsum(axis=1)
+        p, (upper, lower), flange, depth = self.p, self.width.T, self.height[:, 0], self.height.sum(axis=1)
         bars = [(p["E_r"] * p[area], p[depth]) for area, depth in (("A_rt", "d_t"), ("A_rc", "d_c"))]
         A, S, I = (  # noqa: E741
-            p["E_c"] * (self.width * (bottom**n - (bottom - self.height) ** n) / n).sum(axis=1)
-            + sum(EA * d ** (n - 1) for EA, d in bars)
-            for n in (1, 2, 3)
+            p["E_c"] * ((upper - lower) * flange**n * flange + lower * depth**n * depth) / (n + 1)
+            + sum(EA * d**n for EA, d in bars)
+            for n in range(3)
         )
         force, moment = (p["shrinkage"] * sum(EA * d**n for EA, d in bars) for n in (0, 1))
         curvature = (moment * A - force * S) / (A * I - S * S)
@@ -173,14 +183,14 @@ class Segment:
         return {
             "moment": 0 * top,
             "curvature": curvature,
-            "bottom_strain": top + curvature * bottom[:, -1],
+            "bottom_strain": top + curvature * depth,
             "top_strain": top,
         }
 
     @cached_property
     def _uncracked(self) -> Stack:
         """Its law ends at the first macrocrack."""
-        return self.stack(np.ones(len(self.width)), self._rising)
+        return self.stack(np.ones(len(self.width)), polyline(*self._rising))
 
     @cached_property
     def _bonded(self) -> Results:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, StrictBool, model_validator
 
 from frcsweep.declare import inputs as kinds
-from frcsweep.declare.cases import Rule
+from frcsweep.declare.cases import Rule, table_of
 from frcsweep.declare.inputs import length, strain
 from frcsweep.declare.quantity import Parameter
 from frcsweep.declare.table import Count, Input, Table, default, find, number
@@ -28,6 +28,12 @@ _LEAST_AREA = 10  # mm²; a shape with less was probably given in metres
 
 def _at(point: tuple[Input, Input], values: Values) -> Points:
     return np.asarray(values(point[0]) + 1j * values(point[1]))
+
+
+def pairs(points: Sequence[tuple[Input, Input]], values: Values) -> Array:
+    """Their numbers, by case, point and coordinate."""
+    numbers = [x.value if isinstance(x.value, float) else values(x) for point in points for x in point]
+    return table_of(len(values(points[0][0])), numbers).reshape(-1, len(points), 2)
 
 
 class Rectangle(Table):
@@ -59,7 +65,7 @@ class Shape(Table):
     def region(self, values: Values) -> Region:
         if self.centre and self.diameter:
             return Circle(_at(self.centre, values), values(self.diameter) / 2)
-        return Polygon(np.column_stack([_at(vertex, values) for vertex in self.polygon or ()]))
+        return Polygon(pairs(self.polygon or [], values).view(complex)[..., 0])
 
 
 class Bars(Table):
@@ -125,7 +131,9 @@ class Bars(Table):
             return [_at(self.centre, values) + arm * np.exp(-2j * np.pi * i / self.count) for i in range(self.count)]
         assert self.depth
         first = _at((self.x, self.depth), values) if self.x else np.asarray(1j * values(self.depth))
-        span = _at(self.to, values) - first if self.to else 0
+        if not self.to:
+            return [first]
+        span = _at(self.to, values) - first
         return [first + share * span for share in np.linspace(0, 1, self.fibres)]
 
 

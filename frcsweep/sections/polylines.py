@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from frcsweep.declare.cases import Cases
+from frcsweep.declare.cases import Cases, table_of
 from frcsweep.declare.table import Input
 from frcsweep.declare.values import Array
 from frcsweep.kernels.polylines import rows
@@ -17,10 +17,8 @@ BRANCH_POINTS = 256
 def polyline(*points: tuple[Array | float, Array | float]) -> Array:
     """(strain, stress) by case and point."""
     numbers = [*itertools.chain(*points)]
-    table = np.empty((np.broadcast_shapes((1,), *map(np.shape, numbers))[0], len(numbers)))
-    for column, values in enumerate(numbers):
-        table[:, column] = values
-    return table.reshape(len(table), len(points), 2)
+    rows = next((len(n) for n in numbers if isinstance(n, np.ndarray) and n.size != 1), 1)
+    return table_of(rows, numbers).reshape(rows, len(points), 2)
 
 
 def listed(cases: Cases, points: list[tuple[Input, Input]]) -> Array:
@@ -29,13 +27,14 @@ def listed(cases: Cases, points: list[tuple[Input, Input]]) -> Array:
 
 def plain(values: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:
     """As a kernel takes it. For any other kind of array, the kernel would be compiled again."""
-    return np.require(values, dtype, ["C", "W"])
+    values = np.ascontiguousarray(values, dtype)
+    return values if values.flags.writeable else values.copy()
 
 
 def interpolate(at: Array, x: Array, y: Array, slack: float = 1e-12, out: Array | None = None) -> Array:
     """Row by row, y where x first reaches `at`; NaN beyond the ends, but for a relative `slack`."""
     y = y if y.shape == x.shape else np.broadcast_to(y, x.shape)
-    at = at if len(at) == 1 else np.broadcast_to(at, (len(x), at.shape[1]))
+    assert len(at) in (1, len(x))  # the kernel checks no bounds
     out = np.empty((len(x), at.shape[1])) if out is None else out
     rows.interpolate(plain(at), plain(x), plain(y), float(slack), np.empty(x.shape[1]), out)
     return out

@@ -11,6 +11,7 @@ from frcsweep.declare.values import Array
 
 Points = NDArray[np.complex128]  # x + i depth
 _SAME = 1e-9  # areas that differ by less than this share are equal
+_PAIRS = 1 << 14  # of sides, in all cases, that are compared at once
 
 
 class Region(ABC):
@@ -94,7 +95,7 @@ class Polygon(Region):
 
     @cached_property
     def _next(self) -> Points:
-        return np.roll(self.vertices, -1, axis=1)
+        return np.concatenate([self.vertices[:, 1:], self.vertices[:, :1]], axis=1)
 
     @cached_property
     def _triangles(self) -> tuple[Array, Points]:
@@ -153,10 +154,12 @@ class Polygon(Region):
     @np.errstate(divide="ignore", invalid="ignore")
     def within_polygon(self, polygon: "Polygon") -> Array:
         """At any depth, their common width is −½ Σ ± |the gap between a side of one and a side of the other|."""
-        (starts, ends), total = self.sides(1), np.zeros(len(self.vertices))
+        (starts, ends), total = (points[:, None] for points in self.sides(1)), np.zeros(len(self.vertices))
         tops, bottoms = np.minimum(starts.imag, ends.imag), np.maximum(starts.imag, ends.imag)
         slopes, ways = (ends - starts).real / (ends - starts).imag, np.sign((ends - starts).imag)
-        for start, end in zip(*(points.T[..., None] for points in polygon.sides(1)), strict=True):
+        others, at_once = polygon.sides(1), max(1, _PAIRS // self.vertices.size)
+        for first in range(0, polygon.vertices.shape[1], at_once):
+            start, end = (points[:, first : first + at_once, None] for points in others)
             top = np.maximum(tops, np.minimum(start.imag, end.imag))
             bottom = np.minimum(bottoms, np.maximum(start.imag, end.imag))
             slope = (end - start).real / (end - start).imag
@@ -164,7 +167,6 @@ class Polygon(Region):
                 starts.real + slopes * (y - starts.imag) - start.real - slope * (y - start.imag) for y in (top, bottom)
             )
             mean = np.where(a * b < 0, (a * a + b * b) / np.abs(a - b), np.abs(a + b)) / 2
-            total -= (
-                np.where(top < bottom, ways * np.sign((end - start).imag) * (bottom - top) * mean, 0).sum(axis=1) / 2
-            )
+            gaps = np.where(top < bottom, ways * np.sign((end - start).imag) * (bottom - top) * mean, 0)
+            total -= gaps.sum(axis=(1, 2)) / 2
         return total

@@ -1,5 +1,6 @@
 """Sections of concrete and bars, as arrays, and their response in either direction."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from frcsweep.declare.values import Array, Index, Results
 from frcsweep.kernels.general import batch
 from frcsweep.kernels.general.key_points import KeyPoints
+from frcsweep.sections.alike import columns, distinct
 from frcsweep.sections.curve import Placing
 from frcsweep.sections.polylines import plain
 
@@ -40,7 +42,7 @@ class Edges(NamedTuple):
 class Section(ABC):
     """In mm, MPa and kN. Arrays have a row a case; a law is (strain, stress) by case and point.
 
-    A law that is broadcast over the cases is tabulated only once.
+    What is broadcast over the cases is worked out only once.
     """
 
     laws: list[Array]
@@ -163,23 +165,25 @@ class Section(ABC):
         return bent.ending, bent.failed
 
     def _packed_laws(self) -> batch.Laws:
-        laws = [law if law.strides[0] else law[:1] for law in self.laws]
+        laws = [distinct(law) for law in self.laws]
         return batch.Laws(
             points=plain(np.concatenate([law.reshape(-1, 2) for law in laws])),
-            start=np.cumsum([0, *(law.size // 2 for law in laws[:-1])], dtype=np.int64),
+            start=np.array([0, *itertools.accumulate(law.size // 2 for law in laws[:-1])], np.int64),
             stride=np.array([law.shape[1] * (len(law) > 1) for law in laws], np.int64),
-            first_branch=np.cumsum([0, *(law.shape[1] + 1 for law in laws)], dtype=np.int64),
-            elastic_limit=plain(np.column_stack(self.elastic_limits), np.int64),
+            first_branch=np.array([0, *itertools.accumulate(law.shape[1] + 1 for law in laws)], np.int64),
+            elastic_limit=plain(columns(self.elastic_limits), np.int64),
         )
 
     def _packed(self, forces: Array, sign: int) -> batch.Sections:
-        edges = self.edges
+        edges, outlines = self.edges, self.outlines
+        parts = (edges.depth, edges.weight, self.depth, self.bar_depth, self.bar_area, self.prestrain)
+        rows = max(len(outlines.sides) if outlines else 1, *(len(distinct(part)) for part in parts))
         return batch.Sections(
-            depth=plain(np.column_stack([edges.depth, self.bar_depth])),
-            weight=plain(np.column_stack([edges.weight, self.bar_area])),
-            prestrain=plain(np.column_stack([np.zeros_like(edges.depth), self.prestrain])),
-            full_depth=plain(self.depth),
-            centroid=plain(self.centroid()),
+            depth=plain(columns([edges.depth, self.bar_depth], rows)),
+            weight=plain(columns([edges.weight, self.bar_area], rows)),
+            prestrain=plain(columns([np.zeros((1, len(edges.law))), self.prestrain], rows)),
+            full_depth=plain(self.depth[:rows]),
+            centroid=plain(distinct(self.centroid())),
             axial=plain(forces),
             law=self.fibre_law,
             edges=len(edges.law),

@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from frcsweep.declare.cases import table_of
 from frcsweep.declare.values import Array
 from frcsweep.kernels.general import batch, integrals
 from frcsweep.kernels.general.laws import BRANCH
 from frcsweep.kernels.general.outline import new_bands
+from frcsweep.sections.alike import distinct, repeated
 from frcsweep.sections.outline import Outline
 from frcsweep.sections.polylines import interpolate, plain
 from frcsweep.sections.regions import Circle, Points, Polygon
@@ -34,11 +36,11 @@ class Shaped(Section):
         """By a factor for each case, or one for all."""
         outline = self.outline.mapped(factor, 0)
         shift = -outline.centroid.real - 1j * outline.faces[0]
-        bars = factor[:, None] * (self.bar_x + 1j * self.bar_depth) + shift[:, None]
+        bars = self._by_case(factor[:, None] * (distinct(self.bar_x) + 1j * distinct(self.bar_depth)) + shift[:, None])
         return replace(self, outline=outline.mapped(1, shift), bar_x=bars.real, bar_depth=bars.imag)
 
     def _by_case(self, values: Array) -> Array:
-        return np.broadcast_to(values, (len(self.axial_force), *values.shape[1:]))
+        return repeated(values, len(self.axial_force))
 
     @property
     def depth(self) -> Array:
@@ -65,14 +67,14 @@ class Shaped(Section):
                 for p, of in zip(parts, self.outline.laws, strict=True)
             )
             levels = np.sort(np.column_stack(list(own)), axis=1)
-            distinct = np.diff(levels, prepend=-np.inf) > _SAME_LEVEL * self.outline.faces[1][:, None]
-            used = distinct.any(axis=0)
+            apart = np.diff(levels, prepend=-np.inf) > _SAME_LEVEL * self.outline.faces[1][:, None]
+            used = apart.any(axis=0)
             depths.append(levels[:, used])
-            weights.append(distinct[:, used].astype(float))
+            weights.append(apart[:, used].astype(float))
             laws += [law] * int(used.sum())
         return Edges(np.column_stack(depths), np.column_stack(weights), laws)
 
-    @property
+    @cached_property
     def edges(self) -> Edges:
         return Edges(self._by_case(self._edges.depth), self._by_case(self._edges.weight), self._edges.law)
 
@@ -84,11 +86,10 @@ class Shaped(Section):
             match part.region:
                 case Polygon() as polygon:
                     start, end = polygon.sides(part.sign)
-                    columns = np.broadcast_arrays(start.real, start.imag, end.real, end.imag, law[:, None])
-                    sides.append(np.stack(columns, axis=-1))
+                    laws = law[:, None].repeat(start.shape[1], axis=1)
+                    sides.append(np.stack([start.real, start.imag, end.real, end.imag, laws], axis=-1))
                 case Circle(centre, radius):
-                    columns = np.broadcast_arrays(centre.real, centre.imag, radius, part.sign, law)
-                    circles.append(np.stack(columns, axis=-1)[:, None])
+                    circles.append(table_of(rows, [centre.real, centre.imag, radius, part.sign, law])[:, None])
         return batch.Outlines(plain(np.concatenate(sides, axis=1)), plain(np.concatenate(circles, axis=1)))
 
     def area_below(self, depth: Array) -> Array:
@@ -104,7 +105,7 @@ class Shaped(Section):
         moment = np.zeros(curvature.shape)
         for number in sorted({*self._edges.law}):
             law = self.laws[number]
-            points, branches = plain(law if law.strides[0] else law[:1]), np.zeros(law.shape[1] + 1, BRANCH)
+            points, branches = plain(distinct(law)), np.zeros(law.shape[1] + 1, BRANCH)
             integrals.add_sideways_moments(
                 number, points, *self.outlines, branches, plain(top_strain), plain(curvature), moment
             )

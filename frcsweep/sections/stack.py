@@ -9,6 +9,7 @@ import numpy as np
 
 from frcsweep.declare.values import Array, Index
 from frcsweep.kernels.general import laws
+from frcsweep.sections.alike import columns, distinct, repeated
 from frcsweep.sections.section import Edges, Section
 
 FAR = laws.FAR
@@ -22,11 +23,12 @@ def elastic_limit(law: Array, strain: Array | None = None) -> Index:
     taken: the point highest above a line of half the secant modulus at 40 % of the strength.
     """
     if strain is None and len(law) > 1 and not law.strides[0]:  # one law for all the cases
-        return np.broadcast_to(elastic_limit(law[:1]), len(law))
+        return repeated(elastic_limit(law[:1]), len(law))
     strains, stresses = law[..., 0], law[..., 1]
-    candidate = strains > 0 if strain is None else strains >= strain[:, None] * (1 - 1e-9)
-    first = np.where(candidate.any(axis=1), candidate.argmax(axis=1), law.shape[1])
-    measured = candidate.sum(axis=1) > _MEASURED
+    by_point = np.ascontiguousarray(strains.T)  # sums over a short last axis are slow
+    candidate = (by_point > 0 if strain is None else by_point >= strain * (1 - 1e-9)).T
+    candidates = candidate.sum(axis=1)
+    first, measured = law.shape[1] - candidates, candidates > _MEASURED
     if strain is not None or not measured.any():
         return np.asarray(first)
     early = law[
@@ -46,24 +48,26 @@ class Stack(Section):
 
     @cached_property
     def _levels(self) -> list[Array]:
-        """The depth of each rectangle's top, and of the bottom."""
-        return list(itertools.accumulate(self.height.T, initial=np.zeros(len(self.height))))
+        """The depth of each rectangle's top, and of the bottom, with a row a case or one for all."""
+        return list(itertools.accumulate(distinct(self.height).T, initial=np.zeros(1)))
 
     @property
     def depth(self) -> Array:
-        return self._levels[-1]
+        return repeated(self._levels[-1], len(self.height))
 
     @cached_property
     def edges(self) -> Edges:
         """Rectangles of one material share the edge between them."""
         edges: list[tuple[Array, Array, int]] = []
         for width, (top, bottom), law in zip(
-            self.width.T, itertools.pairwise(self._levels), self.rectangle_law, strict=True
+            distinct(self.width).T, itertools.pairwise(self._levels), self.rectangle_law, strict=True
         ):
             above = edges.pop()[1] if edges and edges[-1][2] == law else 0
             edges += [(top, above - width, law), (bottom, width, law)]
         depths, weights, materials = zip(*edges, strict=True)
-        return Edges(np.column_stack(depths), np.column_stack(weights), list(materials))
+        return Edges(
+            repeated(columns(depths), len(self.height)), repeated(columns(weights), len(self.height)), list(materials)
+        )
 
     def area_below(self, depth: Array) -> Array:
         below = np.zeros(np.broadcast_shapes(depth.shape, (len(self.width), 1)))
@@ -72,11 +76,11 @@ class Stack(Section):
         return below
 
     def centroid(self) -> Array:
-        areas = list((self.width * self.height).T)
+        areas = [width * height for width, height in zip(distinct(self.width).T, distinct(self.height).T, strict=True)]
         moments = (
             area * (top + bottom) for area, (top, bottom) in zip(areas, itertools.pairwise(self._levels), strict=True)
         )
-        return np.asarray(sum(moments) / (2 * sum(areas)))
+        return repeated(np.asarray(sum(moments) / (2 * sum(areas))), len(self.height))
 
     def upside_down(self) -> Self:
         return self._upside_down
@@ -88,5 +92,5 @@ class Stack(Section):
             width=self.width[:, ::-1],
             height=self.height[:, ::-1],
             rectangle_law=self.rectangle_law[::-1],
-            bar_depth=self.depth[:, None] - self.bar_depth,
+            bar_depth=repeated(self._levels[-1][:, None] - distinct(self.bar_depth), len(self.height)),
         )

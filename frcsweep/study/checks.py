@@ -4,6 +4,7 @@ A rule is tried only along the axes that its inputs depend on, so this is quick 
 that depend on the same axes are tried together, so no expression is worked out anew for each.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -42,8 +43,10 @@ class Breach(NamedTuple):
 
 
 def range_rules(key: str, value: str | Number, declared: Parameter) -> Iterator[Rule]:
+    if declared.plainly_admits(value):
+        return
     yield Rule({key: value}, declared.admits, declared.complaint)
-    if np.isfinite([declared.usual_low, declared.usual_high]).any():
+    if math.isfinite(declared.usual_low) or math.isfinite(declared.usual_high):
         yield Rule({key: value}, declared.is_usual, declared.complaint, fatal=False)
 
 

@@ -35,7 +35,8 @@ class Conditions:
     def check(self, most: int | None = None) -> None:
         """Try each rule on all the cases that it tells apart, or on the first `most` of them."""
         space = self.space
-        self._enforce(self._rules(), space, most)
+        self._enforce(self._rules(self._settled()), space, most)
+        self.model.check_size(space.cases(0, 1))
         if not (self.found or self.skip):
             objections = (self.model.objection(cases) for _, cases in space.batches(1024))
             objection = next(objections)
@@ -93,13 +94,20 @@ class Conditions:
             for place, values in analysis.variants()
         ]
 
-    def _rules(self) -> Iterator[Rule]:
-        return self.gaps.rules(self._declared_rules(), self.space)
+    def _settled(self) -> dict[str, float]:
+        """The fixed parameters to which no table gives other values."""
+        varied = {*self.found, *self._box()}.union(*(v.values for v in (*self._searched(), *self._overridden())))
+        return {name: value for name, value in self.space.fixed.items() if name not in varied}
 
-    def _declared_rules(self) -> Iterator[Rule]:
+    def _rules(self, settled: Mapping[str, float] | None = None) -> Iterator[Rule]:
+        return self.gaps.rules(self._declared_rules(settled or {}), self.space)
+
+    def _declared_rules(self, settled: Mapping[str, float]) -> Iterator[Rule]:
         swept = [name for axis in self.space.axes for name in axis.parameters]
         for name in (*self.space.fixed, *swept, *self.space.formulas):
-            yield from range_rules(name, name, self.model.parameters.get(name, _ANY_NUMBER))
+            declared = self.model.parameters.get(name, _ANY_NUMBER)
+            if not declared.plainly_admits(settled.get(name)):
+                yield from range_rules(name, name, declared)
         for place, number in find(Input, {**self.analyses, **self.steps}):
             yield from range_rules(place, number.value, number.declared)
         for analysis in self.analyses.values():

@@ -121,7 +121,11 @@ def _load(laws: Laws, sections: Sections, outlines: Any, i: int, one: Member, bo
     fresh, one.bending.section = one.bending.section == _UNLOADED, i
     for law in range(len(laws.start)):
         if fresh or laws.stride[law]:
-            first, stop, start = laws.first_branch[law], laws.first_branch[law + 1], laws.start[law] + i * laws.stride[law]
+            first, stop, start = (
+                laws.first_branch[law],
+                laws.first_branch[law + 1],
+                laws.start[law] + i * laws.stride[law],
+            )
             tabulate(laws.points[start : start + stop - first - 1], one.branches[first:stop])
             if body is not None:
                 straighten(one.branches[first:stop])
@@ -178,7 +182,9 @@ def _outcome(one: Member, request: Request) -> tuple[int, int, KeyPoints]:
 
 
 @inline
-def _place(one: Member, body: Body | None, last: int, keys: KeyPoints, request: Request, sign: int, scratch: Scratch) -> None:
+def _place(
+    one: Member, body: Body | None, last: int, keys: KeyPoints, request: Request, sign: int, scratch: Scratch
+) -> None:
     """Find the distances of a section's points."""
     i = one.bending.section
     given, distance = request.abscissae[row_for(request.abscissae, i)], scratch.points.distance
@@ -195,7 +201,9 @@ def _place(one: Member, body: Body | None, last: int, keys: KeyPoints, request: 
 
 
 @inline
-def _report(one: Member, body: Body | None, sections: Sections, request: Request, scratch: Scratch, out: Bent, row: int) -> None:
+def _report(
+    one: Member, body: Body | None, sections: Sections, request: Request, scratch: Scratch, out: Bent, row: int
+) -> None:
     """Write a row of the results from a traced path."""
     points, count, depth = scratch.points, request.abscissae.shape[1], one.bending.depth
     everywhere, kept = points.distance[:0], points.distance[: count if request.window.shape[1] else 0]
@@ -224,7 +232,16 @@ def _report(one: Member, body: Body | None, sections: Sections, request: Request
 
 @inline
 def _bend_all(
-    laws: Laws, sections: Sections, outlines: Any, request: Request, group: Group, body: Body | None, scratch: Scratch, out: Bent, done: int, final: bool
+    laws: Laws,
+    sections: Sections,
+    outlines: Any,
+    request: Request,
+    group: Group,
+    body: Body | None,
+    scratch: Scratch,
+    out: Bent,
+    done: int,
+    final: bool,
 ) -> int:
     forces, lanes = sections.axial.shape[1], len(group.on)
     for lane in range(WIDTH):
@@ -249,7 +266,16 @@ def _bend_all(
 
 @kernel
 def _analyse(
-    laws: Laws, sections: Sections, outlines: Any, request: Request, group: Group, body: Body | None, scratch: Scratch, out: Bent, done: int, final: bool
+    laws: Laws,
+    sections: Sections,
+    outlines: Any,
+    request: Request,
+    group: Group,
+    body: Body | None,
+    scratch: Scratch,
+    out: Bent,
+    done: int,
+    final: bool,
 ) -> int:
     """Go on from `done` bendings, and return how many are done. Unless it is `final`, stop if a path lacks room."""
     return _bend_all(laws, sections, outlines, request, group, body, scratch, out, done, final)
@@ -285,5 +311,11 @@ def analyse(laws: Laws, sections: Sections, outlines: Outlines | None, request: 
     body, done, rows = _new_body(laws, sections, outlines) if outlines else None, 0, _FIRST_ROWS
     while done < sections.axial.size:
         rows = min(rows, most)
-        group, scratch = _new_group(laws, len(sections.law), rows), Scratch(np.empty(2 * rows + 5), values, Points(*points))
-        done, rows = _analyse(laws, sections, outlines, request, group, body, scratch, out, done, rows == most), 4 * rows
+        group, scratch = (
+            _new_group(laws, len(sections.law), rows),
+            Scratch(np.empty(3 * (rows + _KEYS)), values, Points(*points)),
+        )
+        done, rows = (
+            _analyse(laws, sections, outlines, request, group, body, scratch, out, done, rows == most),
+            4 * rows,
+        )

@@ -155,7 +155,9 @@ def _forces(body: Body, e: Lanes, kappa: Lanes) -> Forces:
         for i in range(len(body.discs)):
             disc = abreast(body.discs[i])
             part = in_disc(disc.radius, disc.sign, y - disc.centre)
-            forces = where((c < corners) & (disc.law == gain.law), _less(forces, gain, y, kappa, per_kappa, part), forces)
+            forces = where(
+                (c < corners) & (disc.law == gain.law), _less(forces, gain, y, kappa, per_kappa, part), forces
+            )
         c += 1
     return forces
 

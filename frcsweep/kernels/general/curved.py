@@ -55,7 +55,11 @@ def onto_path(body: Body, e: Lanes, kappa: Lanes, a: Lanes, b: Lanes, fold: Mask
     The state is NaN if the start is further from the path than `miss`, or the search fails.
     """
     section, nan = abreast(body.linear[0]), full(math.nan)
-    found, rounding, per_depth = State(nan, nan, nan, nan), 1e-14 * (abs(section.axial) + abs(section.N)), 1.0 / section.depth
+    found, rounding, per_depth = (
+        State(nan, nan, nan, nan),
+        1e-14 * (abs(section.axial) + abs(section.N)),
+        1.0 / section.depth,
+    )
     for _ in range(12):
         N, _, K0, K1, _, D0, D1, _ = forces_at(body, e, kappa, going)
         excess = N - section.axial

@@ -64,7 +64,7 @@ def _correct(one: Member, body: Body, row: int, first: int, stop: int, strains: 
         e = take(strains, j) - kappa * depth
         kappa = onto_path(body, e, kappa, full(1.0), depth, run & ~run, full(math.inf), run).kappa
         along = arc.distance + arc.way * (kappa - arc.kappa)
-        put(distance, j, where(along > end, end, along))
+        put(distance, j, where(along > end * (1.0 - 1e-14), end, along))
 
 
 @helper
@@ -97,7 +97,9 @@ def first_passages(
         start, end = path[row].distance, path[row + 1].distance
         for k in range(j, stop, WIDTH):
             gap = take(values, k) - before
-            along = start + (abs(gap) if by_curvature else where(gap == 0.0, 0.0, crossing(G, way, full(depth), gap, sign)))
+            along = start + (
+                abs(gap) if by_curvature else where(gap == 0.0, 0.0, crossing(G, way, full(depth), gap, sign))
+            )
             put(distance, k, where(along < end, along, end))
         if body is not None and row and not by_curvature:
             _correct(one, body, row, j, stop, values, distance)
@@ -105,28 +107,31 @@ def first_passages(
 
 
 @inline
-def _insert(value: float, marks: Array, count: int) -> int:
-    """Sort a positive value in among the marks, unless it is there. Returns their new count."""
-    if value <= 0.0:
-        return count
-    place = count
-    while place > 0 and marks[place - 1] > value * (1.0 + 1e-12):
-        place -= 1
-    if place > 0 and marks[place - 1] >= value * (1.0 - 1e-12):
-        return count
-    for i in range(place, count + 1):
-        marks[i], value = value, marks[i]
-    return count + 1
+def _merge(path: Path, last: int, summits: bool, most: int, marks: Array, count: int) -> int:
+    """Sort the arcs' summits, or else their starts, in among the marks, up to `most` in all. Returns their count."""
+    waiting, taken_up, merged, previous = marks[len(marks) - count :], 0, 0, 0.0
+    for i in range(count):
+        waiting[i] = marks[i]
+    for row in range(last):
+        value = path[row].summit if summits else path[row].distance
+        while taken_up < count and waiting[taken_up] <= value * (1.0 + 1e-12):
+            marks[merged] = previous = waiting[taken_up]
+            taken_up, merged = taken_up + 1, merged + 1
+        if previous < value * (1.0 - 1e-12) and merged + count - taken_up < most:
+            marks[merged] = previous = value
+            merged += 1
+    for i in range(taken_up, count):
+        marks[merged + i - taken_up] = waiting[i]
+    return merged + count - taken_up
 
 
 @helper
 def spread_out(path: Path, last: int, keys: KeyPoints, dense: bool, marks: Array, distance: Array) -> None:
     """The key points are always among the points; so are corners and local peaks, while half are left free."""
     count = sorted_marks((keys.cracking, keys.yielding, keys.peak), keys.ultimate, marks)
-    for summits in range(1, -1, -1):
-        for row in range(last if 2 * (count + last) <= len(distance) or (dense and summits) else 0):
-            if 2 * count < len(distance):
-                count = _insert(path[row].summit if summits else path[row].distance, marks, count)
+    for summits in (True, False):
+        if 2 * (count + last) <= len(distance) or (dense and summits):
+            count = _merge(path, last, summits, (len(distance) + 1) // 2, marks, count)
     for i in range(count if dense else 0):
         marks[i] = math.sqrt(marks[i])
     spread(marks[:count], distance)

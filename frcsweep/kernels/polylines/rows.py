@@ -1,49 +1,61 @@
 """Reading curves between their points, and placing points along them."""
 
 import math
-
-import numpy as np
+from typing import NamedTuple
 
 from frcsweep.kernels.jit import Array, kernel
+from frcsweep.kernels.lanes.arithmetic import WIDTH, Lanes, full, some, where
+from frcsweep.kernels.lanes.memory import load, store
+from frcsweep.kernels.lanes.records import numbered
 from frcsweep.kernels.spacing import row_for
+
+
+class _Piece(NamedTuple):
+    x0: Lanes
+    x1: Lanes
+    y0: Lanes
+    y1: Lanes
 
 
 @kernel
 def interpolate(at: Array, x: Array, y: Array, slack: float, highest: Array, out: Array) -> None:
     """y where x first reaches `at`. `highest` is room for the running maximum of a row of x."""
     for i in range(len(x)):
-        values, xs, ys, found, top, after = at[row_for(at, i)], x[i], y[i], out[i], 0, 1
+        values, xs, ys, top, after = at[row_for(at, i)], x[i], y[i], 0, 1
         for k in range(len(xs)):
             top = k if xs[k] > xs[top] else top
             highest[k] = xs[top]
         low, high = xs[0] - slack * abs(xs[0]), xs[top] + slack * abs(xs[top])
-        for j in range(len(values)):
-            value = values[j]
-            if not (low <= value <= high and len(xs) > 1):
-                found[j] = math.nan
+        for j in range(0, len(values), WIDTH):
+            value = load(values, j)
+            within = (low <= value) & (value <= high)
+            if not (some(within) and len(xs) > 1):
+                store(out, (i, j), full(math.nan))
                 continue
-            while after > 1 and highest[after - 1] >= value:
+            while after > 1 and some(within & (highest[after - 1] >= value)):
                 after -= 1
-            while after < top and highest[after] < value:
-                after += 1
-            x0, x1 = xs[after - 1], xs[after]
-            share = 0.0 if x1 <= x0 else (value - x0) / (x1 - x0)
-            found[j] = ys[after - 1] + (0.0 if share < 0.0 else 1.0 if share > 1.0 else share) * (
-                ys[after] - ys[after - 1]
-            )
+            piece = _Piece(full(xs[after - 1]), full(xs[after]), full(ys[after - 1]), full(ys[after]))
+            while after < top and some(within & (highest[after] < value)):
+                beyond, after = highest[after] < value, after + 1
+                piece = where(beyond, _Piece(xs[after - 1], xs[after], ys[after - 1], ys[after]), piece)
+            x0, x1, y0, y1 = piece
+            share = where(x1 <= x0, 0.0, (value - x0) / (x1 - x0))
+            share = where(share < 0.0, 0.0, where(share > 1.0, 1.0, share))
+            store(out, (i, j), where(within, y0 + share * (y1 - y0), math.nan))
 
 
 @kernel
 def spread_through(marks: Array, out: Array) -> None:
     """Points that rise as squares from the first of the rising `marks` to the last, with all those sorted in."""
     for i in range(len(marks)):
-        row, first, span = out[i], marks[i, 0], marks[i, -1] - marks[i, 0]
-        intervals, done = len(row) - marks.shape[1] + 1, 0
+        first, span = marks[i, 0], marks[i, -1] - marks[i, 0]
+        intervals, done = out.shape[1] - marks.shape[1] + 1, 0
         scale = span / intervals**2
         for m in range(marks.shape[1]):
             place = math.sqrt((marks[i, m] - first) / scale)
             below = min(int(place), intervals - 1) if place >= 0.0 else intervals - 1 if m else 0
-            between = row[done + m : below + m]
-            for j in range(len(between)):
-                between[j] = min(first + scale * float(np.int32(done + 1 + j)) ** 2, marks[i, m])
-            row[below + m], done = marks[i, m], below
+            for j in range(done, below, WIDTH):  # what spills over is overwritten
+                steps = numbered() + (j + 1)
+                point = first + scale * (steps * steps)
+                store(out, (i, j + m), where(marks[i, m] < point, marks[i, m], point))
+            out[i, below + m], done = marks[i, m], below

@@ -11,7 +11,7 @@ from frcsweep.declare.inputs import strain
 from frcsweep.declare.table import Input, Table, number
 from frcsweep.declare.values import Array
 from frcsweep.errors import InputError, UnknownKeyError
-from frcsweep.sections.alike import first_if_alike
+from frcsweep.sections.alike import first_if_alike, repeated
 
 
 class Law(Table, ABC):
@@ -41,8 +41,7 @@ class Law(Table, ABC):
 
     def by_case(self, cases: Cases) -> Array:
         """The polyline. If it is the same in every case, it is made once and broadcast."""
-        law = self.polyline(first_if_alike(cases, self))
-        return np.broadcast_to(law, (cases.size, *law.shape[1:]))
+        return repeated(self.polyline(first_if_alike(cases, self)), cases.size)
 
     @abstractmethod
     def polyline(self, cases: Cases) -> Array:

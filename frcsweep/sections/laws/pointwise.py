@@ -16,6 +16,7 @@ from frcsweep.declare.table import Input, number
 from frcsweep.declare.values import Array
 from frcsweep.errors import InputError
 from frcsweep.sections.laws.base import Law, joined
+from frcsweep.sections.parts import pairs, rule_on
 from frcsweep.sections.polylines import listed
 
 Strain = Annotated[Input, number(strain("ε", "strain", -1))]
@@ -26,47 +27,43 @@ Magnitudes = list[
         Annotated[Input, number(strength("σ", "stress", 0, 1e6))],
     ]
 ]
+_OnPoints = Callable[[Array, Array], NDArray[np.bool_]]
 
 _IN_PERCENT = "{} is far softer than any concrete or bar. Are its strains in percent, or per mille? Give fractions."
 _NOT_IN_MPA = "{} is far stronger than any concrete or bar. Are its stresses in kPa or psi? Give MPa."
 
 
-def _every_number(key: str, points: list[tuple[Input, Input]]) -> dict[str, Input]:
-    return {f"{key}[{i}][{j}]": v for i, point in enumerate(points, start=1) for j, v in enumerate(point, start=1)}
+def _on_points(points: list[tuple[Input, Input]], holds: _OnPoints, message: str, fatal: bool = True) -> Rule:
+    """A rule on the strains and the stresses, each by point and case."""
+    return rule_on(points, lambda values: holds(*np.ascontiguousarray(pairs(points, values).T)), message, fatal)
 
 
-def _through_origin(*numbers: Array) -> NDArray[np.bool_]:
-    strains, stresses = np.array(numbers[0::2]), np.array(numbers[1::2])
-    spans_zero = (strains[:-1] < 0) & (strains[1:] > 0)
-    return np.asarray(
-        np.all(~spans_zero | np.isclose(stresses[:-1] / strains[:-1], stresses[1:] / strains[1:], 1e-12, 0), axis=0)
-    )
+def _through_origin(strains: Array, stresses: Array) -> NDArray[np.bool_]:
+    spans_zero, secants = (strains[:-1] < 0) & (strains[1:] > 0), stresses / strains
+    return np.asarray((~spans_zero | (abs(secants[:-1] - secants[1:]) <= 1e-12 * abs(secants[1:]))).all(axis=0))
 
 
-def _stiff_enough(*numbers: Array) -> NDArray[np.bool_]:
+def _stiff_enough(strains: Array, stresses: Array) -> NDArray[np.bool_]:
     """Strains in percent put each half's modulus below a hundredth of that of the stiffest concrete, or bar."""
-    strains, stresses = np.array(numbers[0::2]), np.array(numbers[1::2])
-    plausible = np.ones(strains.shape[1], bool)
-    for half in (stresses > 0, stresses < 0):
-        modulus, strength = (np.where(half, values, 0).max(axis=0) for values in (stresses / strains, abs(stresses)))
-        plausible &= (strength == 0) | (modulus > np.where(strength > 200, 2600, 700))
-    return plausible
+    halves = np.array([stresses > 0, stresses < 0])
+    modulus, strength = (np.where(halves, values, 0).max(axis=1) for values in (stresses / strains, abs(stresses)))
+    return np.asarray(((strength == 0) | (modulus > np.where(strength > 200, 2600, 700))).all(axis=0))
 
 
-def _weak_enough(*numbers: Array) -> NDArray[np.bool_]:
+def _weak_enough(strains: Array, stresses: Array) -> NDArray[np.bool_]:
     """An elastic line that is drawn to a far strain is no slip."""
-    strains, stresses = np.abs(numbers[0::2]), np.abs(numbers[1::2])
+    strains, stresses = abs(strains), abs(stresses)
     slip = ((stresses > 6000) & (strains < 0.05)) | ((stresses > 1000) & (stresses > 1e6 * strains))
     return np.asarray(~slip.any(axis=0))
 
 
-def _plainly(holds: Callable[..., Any], *inputs: Input) -> bool:
+def _plainly(holds: Callable[..., Any], one: Input, other: Input) -> bool:
     """Whether these are plain numbers that keep a rule. A long law would otherwise have thousands of rules."""
-    return all(isinstance(one.value, float) for one in inputs) and bool(holds(*(one.value for one in inputs)))
+    return isinstance(one.value, float) and isinstance(other.value, float) and bool(holds(one.value, other.value))
 
 
 def _signed_alike(strain: Array, stress: Array) -> NDArray[np.bool_]:
-    return np.asarray((stress == 0) | (strain * stress > 0))
+    return (stress == 0) | (strain * stress > 0)
 
 
 def point_rules(key: str, points: list[tuple[Input, Input]]) -> Iterator[Rule]:
@@ -79,7 +76,7 @@ def point_rules(key: str, points: list[tuple[Input, Input]]) -> Iterator[Rule]:
             remedy = "A stress has the sign of its strain: tension is positive."
             yield Rule({f"{key}[{i}][1]": eps, f"{key}[{i}][2]": sigma}, _signed_alike, remedy)
     for holds, doubt in ((_stiff_enough, _IN_PERCENT), (_weak_enough, _NOT_IN_MPA)) if points else ():
-        yield Rule(_every_number(key, points), holds, doubt.format(key), fatal=False, named=False)
+        yield _on_points(points, holds, doubt.format(key), fatal=False)
 
 
 def _mirror(raw: object) -> object:
@@ -113,7 +110,7 @@ class Pointwise(Law):
             remedy = "A law must reach zero strain: add [0, 0]."
             yield Rule(ends, lambda first, last: (first <= 0) & (last >= 0), remedy)
             remedy = f"{key} must pass through the origin: add [0, 0]."
-            yield Rule(_every_number(f"{key}.points", self.points), _through_origin, remedy, named=False)
+            yield _on_points(self.points, _through_origin, remedy)
 
     def listed_tension(self) -> list[tuple[Input, Input]]:
         return self.points or self.tension or []

@@ -1,0 +1,188 @@
+"""A section as a study draws it: its tables, the rules that they must keep, and the arrays that follow from them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, PrivateAttr, model_validator
+
+from frcsweep.declare.cases import Cases, Layer, Rule, table_of
+from frcsweep.declare.table import Input, find
+from frcsweep.errors import InputError, suggest
+from frcsweep.models.base import SectionModel
+from frcsweep.models.general.outputs import (
+    ANGLE_NAME,
+    CONTOUR,
+)
+from frcsweep.sections.alike import distinct, first_if_alike, repeated
+from frcsweep.sections.chord import TENSION_SIDE
+from frcsweep.sections.curve import (
+    SIGNS,
+)
+from frcsweep.sections.laws import Material
+from frcsweep.sections.parts import Bars, Rectangle, Shape, Values, bar_rule, outline_of, rule_on, shape_rules
+from frcsweep.sections.regions import Points
+from frcsweep.sections.section import Section
+from frcsweep.sections.shaped import Shaped, turn
+from frcsweep.sections.stack import Stack, elastic_limit
+
+_MOST_CORNERS = 4e7  # fibres × the points of their laws, with which the memory for a path grows
+
+
+class Drawn(SectionModel):
+    """What model `general` is before it is bent."""
+
+    materials: dict[str, Material] = Field(min_length=1, max_length=100)
+    rectangles: list[Rectangle] = Field([])
+    shapes: list[Shape] = Field([], max_length=50)
+    bars: list[Bars] = Field([])
+    bending: Literal["sagging", "hogging"] = Field("sagging", description="of whole curves and per-case results")
+
+    _hogs: bool = PrivateAttr(False)  # in a beam
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in self.materials:
+            if not re.fullmatch(r"[\w.+-]+", name, re.ASCII):
+                raise InputError(
+                    f"materials.{name}: a material's name takes ASCII letters, digits and _ . + - only. Rename it."
+                )
+        if bool(self.rectangles) == bool(self.shapes):
+            raise InputError("model general needs either [[rectangles]] or [[shapes]]. Give one of the two.")
+        if all(shape.hole for shape in self.shapes) and self.shapes:
+            raise InputError("shapes: they are all holes. Give one of them a material.")
+        for key in ("rectangles", "shapes", "bars"):
+            for i, part in enumerate(getattr(self, key), start=1):
+                if part.material is not None and part.material not in self.materials:
+                    raise InputError(
+                        f"{key}[{i}].material = {part.material} is unknown. {suggest(part.material, self.materials)}"
+                    )
+        if self.bending == "hogging" and self.curve.bottom_strain:
+            raise InputError("curve.bottom_strain is for sagging. In hogging, give points or curvature.")
+        return self
+
+    @property
+    def sign(self) -> int:
+        return SIGNS[self.bending]
+
+    def expect_hogging(self) -> None:
+        self._hogs = True
+
+    @property
+    def _concrete(self) -> list[Shape] | list[Rectangle]:
+        return self.shapes or self.rectangles
+
+    @property
+    def _each_bar(self) -> list[Bars]:
+        """The table behind each index of the dimension `bar`."""
+        return [bars for bars in self.bars for _ in range(bars.fibres)]
+
+    def layers(self) -> list[Layer]:
+        concretes = {part.material for part in self._concrete}
+        laws = {name: law for name, law in self.materials.items() if name not in concretes}
+        return [
+            Layer(amount, [x for _, x in find(Input, [bars, laws.get(bars.material)]) if x is not amount])
+            for bars in self.bars
+            if (amount := bars.area or bars.diameter)
+        ]
+
+    def rules(self) -> Iterator[Rule]:
+        for name, material in self.materials.items():
+            yield from material.rules(f"materials.{name}")
+        yield from shape_rules(self.shapes, list(self.materials))
+        heights = {f"rectangles[{i}].height": r.height for i, r in enumerate(self.rectangles, start=1)}
+        for i, bars in enumerate(self.bars, start=1):
+            if self.rectangles and bars.is_layer and bars.depth:
+                remedy = "The bars are outside the section: a depth is measured from the top."
+                inputs = {f"bars[{i}].depth": bars.depth} | heights
+                yield Rule(inputs, lambda d, *h: (d >= 0) & (d <= sum(h) * (1 + 1e-12)), remedy)
+            else:
+                yield bar_rule(f"bars[{i}]", bars, self._concrete, list(self.materials))
+        if self.bars:
+            yield from self._doubts()
+
+    def _doubts(self) -> Iterator[Rule]:
+        """Of a section with bars: what is possible, but more often a slip."""
+
+        def some_in_tension(values: Values) -> NDArray[np.bool_]:
+            if self.shapes:
+                top, bottom = outline_of(self.shapes, list(self.materials), values).faces
+            else:
+                top, bottom = np.zeros(1), np.sum([values(r.height) for r in self.rectangles], axis=0)
+            down = (np.imag([at for bars in self.bars for at in bars.places(values)]) - top) / (bottom - top)
+            return np.asarray(((1 - down if self.sign == 1 else down) <= TENSION_SIDE).any(axis=0))
+
+        if not (self._hogs or self.has([ANGLE_NAME])):
+            doubt = f"No bars are near the face that {self.bending} stretches. A depth is measured from the top."
+            placed = [self.shapes, [r.height for r in self.rectangles], [bars.placing for bars in self.bars]]
+            yield rule_on(placed, some_in_tension, doubt, fatal=False)
+        for i, bars in enumerate(self.bars, start=1):
+            doubt = f"bars[{i}] has no x, so a turned axis takes it to be at the centroid's. Give its x."
+            if bars.is_layer and self.asked_for(CONTOUR):
+                yield Rule({"": 0.0}, np.isnan, doubt, fatal=False, named=False)
+            elif bars.is_layer and self.has([ANGLE_NAME]):
+                yield Rule({ANGLE_NAME: ANGLE_NAME}, lambda angle: angle % 180 == 0, doubt, fatal=False, named=False)
+        for name in dict.fromkeys(part.material for part in self._concrete if part.material):
+            stresses = {str(i): stress for i, (_, stress) in enumerate(self.materials[name].listed_tension())}
+            doubt = f"materials.{name} ends just above zero stress, which ends the curves. End it at 0 to go on."
+            if stresses:
+                yield Rule(stresses, lambda *s: ~(s[-1] > 0) | (s[-1] > 0.02 * np.max(s, 0)), doubt, False, named=False)
+
+    @np.errstate(all="ignore")
+    def check_size(self, first: Cases) -> None:
+        points = {name: law.by_case(first).shape[1] for name, law in self.materials.items()}
+        levels = 4 * len(self.rectangles) + sum(len(shape.polygon or range(2)) for shape in self.shapes)
+        if (levels * len(points) + len(self._each_bar)) ** 2 * max(points.values()) <= _MOST_CORNERS:
+            return  # however its levels coincide
+        laws = self.stack(first).fibre_law
+        if len(laws) * np.take([*points.values()], laws).sum() > _MOST_CORNERS:
+            raise InputError(
+                "the section has too many parts and bars for laws with so many points. Give fewer of either."
+            )
+
+    def _steel_and_laws(self, cases: Cases, places: Points) -> dict[str, Any]:
+        """The fields that every kind of section has."""
+        order, laws = list(self.materials), [material.by_case(cases) for material in self.materials.values()]
+        limits = [cases[m.elastic_limit] if m.elastic_limit else None for m in self.materials.values()]
+        some, each = first_if_alike(cases, self.bars), self._each_bar
+        return {
+            "laws": laws,
+            "elastic_limits": [elastic_limit(law, limit) for law, limit in zip(laws, limits, strict=True)],
+            "bar_depth": repeated(places.imag, cases.size),
+            "bar_area": repeated(table_of(some.size, [bars.fibre_area(some.__getitem__) for bars in each]), cases.size),
+            "prestrain": repeated(some.stack([bars.prestrain for bars in each]), cases.size),
+            "bar_law": [order.index(bars.material) for bars in each],
+            "axial_force": cases["axial_force"],
+        }
+
+    def _places(self, cases: Cases) -> Points:
+        """x + i depth of each bar, with a row a case or one for all."""
+        some = first_if_alike(cases, [bars.placing for bars in self.bars])
+        places = [at for bars in self.bars for at in bars.places(some.__getitem__)]
+        return np.array(places, complex).reshape(-1, some.size).T
+
+    def _upright(self, cases: Cases) -> Shaped:
+        """As the study draws it. An outline that is the same in every case is made once."""
+        outline = outline_of(self._concrete, list(self.materials), first_if_alike(cases, self._concrete).__getitem__)
+        places, layers = self._places(cases), [bars.is_layer for bars in self._each_bar]
+        bar_x = np.where(layers, outline.centroid.real[:, None], places.real)
+        return Shaped(outline=outline, bar_x=repeated(bar_x, cases.size), **self._steel_and_laws(cases, places))
+
+    def shaped(self, cases: Cases) -> Shaped:
+        """Turned so that its neutral axis is level."""
+        angle = cases.get(ANGLE_NAME, 0.0)
+        return self._upright(cases).turned(turn(distinct(angle)))
+
+    def stack(self, cases: Cases) -> Section:
+        """Level rectangles have a closed form."""
+        if self.shapes or self.has([ANGLE_NAME]):
+            return self.shaped(cases)
+        some = first_if_alike(cases, self.rectangles)
+        return Stack(
+            width=repeated(some.stack([r.width for r in self.rectangles]), cases.size),
+            height=repeated(some.stack([r.height for r in self.rectangles]), cases.size),
+            rectangle_law=[list(self.materials).index(r.material) for r in self.rectangles],
+            **self._steel_and_laws(cases, self._places(cases)),
+        )

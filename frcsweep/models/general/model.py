@@ -1,0 +1,172 @@
+"""Any section of rectangles, polygons or circles, with any bars, exactly."""
+
+from collections.abc import Container, Iterable
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from frcsweep.declare.cases import Cases
+from frcsweep.declare.quantity import Dimension, Output, counter
+from frcsweep.declare.table import Count
+from frcsweep.declare.values import Array, Results
+from frcsweep.errors import InputError
+from frcsweep.models.general.drawn import Drawn
+from frcsweep.models.general.outputs import (
+    ANGLE,
+    ANGLE_NAME,
+    AXIAL_FORCE,
+    BENT,
+    BIAXIAL,
+    COMPONENTS,
+    CONTOUR,
+    FAILURE_MATERIAL,
+    INTERACTION,
+    NONE,
+    OF_SHAPES,
+    OUTPUTS,
+    PLACES,
+    POINT,
+    PROPERTIES,
+    failure,
+)
+from frcsweep.sections import biaxial
+from frcsweep.sections.chord import Chord, chord_of
+from frcsweep.sections.curve import (
+    Placing,
+)
+from frcsweep.sections.polylines import from_zero_moment
+from frcsweep.sections.section import ALONG_CURVE, Section
+from frcsweep.sections.shaped import Shaped
+from frcsweep.sections.stiffness import stiffness
+
+_BRANCH_POINTS = 500
+
+
+class General(Drawn):
+    """Rectangles, polygons or circles, piecewise-linear laws, bars with prestrain, and axial force."""
+
+    name: ClassVar = "general"
+    parameters: ClassVar = {"axial_force": AXIAL_FORCE, ANGLE_NAME: ANGLE}
+    outputs: ClassVar = OUTPUTS
+
+    interaction_points: Count = Field(41, ge=3, le=100_000, description="axial forces on each side of the N-M diagram")
+    contour_points: Count = Field(36, ge=4, le=3600, description="angles of the neutral axis round the Mx-My contour")
+
+    def offered(self) -> dict[str, Output]:
+        """A study's own parameter keeps a name that an output for shapes has too."""
+        material = replace(FAILURE_MATERIAL, flags=dict(enumerate(self.materials)) | {NONE: "none"})
+        usual = (PROPERTIES if self.shapes else {}) | (BIAXIAL if self.has([ANGLE_NAME]) else {})
+        absent = {name for name in OF_SHAPES if self.has([name]) or (name in CONTOUR and self.has(["contour"]))}
+        absent |= set() if self.bars else {"bar_strain"}
+        return {n: o for n, o in (OUTPUTS | usual | {"failure_material": material}).items() if n not in absent}
+
+    def dimensions(self) -> dict[str, Dimension]:
+        own = [
+            counter("bar", len(self._each_bar), "layer of bars"),
+            counter("interaction", 2 * self.interaction_points + 1, "point around the N-M diagram"),
+            counter("contour", self.contour_points + 1, "point around the Mx-My contour"),
+        ]
+        return super().dimensions() | {d.name: d for d in own if d.name != "contour" or not self.has([d.name])}
+
+    def objection(self, cases: Cases) -> str | None:
+        """The first case nearly always settles it."""
+        return self._objection(cases.first()) and self._objection(cases)
+
+    def _objection(self, cases: Cases) -> str | None:
+        compression, tension = self.stack(cases).axial_capacity()
+        force = cases["axial_force"]
+        if ((compression <= force) & (force <= tension)).any():
+            return None
+        if np.isnan(compression[0]):
+            return "bars: a prestrain is beyond the ends of its law. Lower it."
+        capacity = f"{compression[0]:.6g} to {tension[0]:.6g} kN"
+        return f"axial_force = {force[0]:g} is beyond the section's capacity, {capacity}. Give less, in kN."
+
+    def seconds(self, names: Iterable[str]) -> float:
+        names = set(names)
+        curves = 1 + 2 * self.interaction_points * any(INTERACTION.keys() & names)
+        curves += self.contour_points * any(CONTOUR.keys() & names) + 4 * any(COMPONENTS.keys() & names)
+        levels = len(self.rectangles) + sum(2 * len(shape.polygon or range(10)) for shape in self.shapes)
+        return 6e-7 * (levels + len(self._each_bar)) * curves
+
+    def bend(self, cases: Cases, placing: Placing, out: Results) -> None:
+        stack, sign = self.stack(cases), self.sign
+        bent = {name: target for name, target in out.items() if name in BENT}
+        resolved = [at for at in PLACES if not out.keys().isdisjoint(at + name for name in COMPONENTS)]
+        needed = {at + name for at in resolved for name in biaxial.STATE}
+        needed |= {"top_strain", "curvature"} if "neutral_axis" in out else set()
+        bent |= stack.allocate(placing, needed - bent.keys())
+        known = failure(stack, stack.bend_into(bent, placing, sign), out)
+        if placing.by == "curvature" and (sign * placing.values < 0).any():
+            curves = {name: target for name, target in bent.items() if name in ALONG_CURVE}
+            stack.bend_into(curves, placing, -sign, window=np.array([[0, np.inf]]))
+        if "neutral_axis" in out:
+            _neutral_axis(bent["top_strain"], bent["curvature"], out["neutral_axis"])
+        if resolved:
+            shaped = stack if isinstance(stack, Shaped) else self.shaped(cases)
+            for at in resolved:
+                state = {name: bent[at + name] for name in biaxial.STATE}
+                both = biaxial.components(shaped, cases.get(ANGLE_NAME, 0.0), state)
+                known[f"{at}moment_x"], known[f"{at}moment_y"] = both
+        if out.keys() & CONTOUR.keys():
+            known["contour_moment_x"], known["contour_moment_y"] = biaxial.contour(
+                self._upright(cases), self.contour_points
+            )
+        if out.keys() & INTERACTION.keys():
+            known |= self._interaction(stack)
+        if out.keys() & PROPERTIES.keys():
+            known |= self._properties(cases, stack, out)
+        for name in out.keys() & known.keys():
+            out[name][...] = known[name]
+
+    def _properties(self, cases: Cases, stack: Section, wanted: Container[str]) -> Results:
+        outline = self._upright(cases).outline
+        known = {
+            "gross_area": outline.area,
+            "centroid_depth": outline.centroid.imag,
+            "centroid_x": outline.centroid.real,
+        }
+        kinds = {"gross_stiffness": False, "cracked_stiffness": True}
+        return known | {name: stiffness(stack, self.sign, cracked) for name, cracked in kinds.items() if name in wanted}
+
+    def _interaction(self, stack: Section) -> Results:
+        """Up the sagging side from compression to tension, down the hogging side, and back to the start."""
+        compression, tension = (capacity[:, None] for capacity in stack.axial_capacity())
+        forces = compression + (tension - compression) * np.linspace(1e-6, 1 - 1e-6, self.interaction_points)
+        sides = {
+            "interaction_force": (forces, forces),
+            "interaction_moment": (stack.peak_moments(forces, 1), stack.peak_moments(forces, -1)),
+        }
+        return {name: np.column_stack([up, down[:, ::-1], up[:, 0]]) for name, (up, down) in sides.items()}
+
+    def depth(self, cases: Cases) -> Array:
+        return self.stack(cases).depth
+
+    def branch(self, cases: Cases, sign: int) -> tuple[Array, Array]:
+        stack, placing = self.stack(cases), Placing("dense", np.zeros((1, _BRANCH_POINTS)))
+        ahead = stack.bend(placing, sign, POINT)
+        curvature, moment = (np.multiply(ahead[name], sign, out=ahead[name]) for name in ("curvature", "moment"))
+        cambered = moment[:, 0] > 0  # prestress puts zero moment on the far side of zero curvature
+        if cambered.any():
+            behind = stack.bend(placing, -sign, POINT)
+            behind["moment"][~cambered] = np.nan
+            curvature = np.column_stack([sign * behind["curvature"][:, :0:-1], curvature])
+            moment = np.column_stack([sign * behind["moment"][:, :0:-1], moment])
+        elif not moment[:, 0].any() and (moment[:, 1] > 0).all():
+            return curvature, moment
+        return from_zero_moment(curvature, moment, moment.shape[1] - _BRANCH_POINTS)
+
+    def check_chord(self, has_residual: bool) -> None:
+        if not (self.bars and has_residual):
+            raise InputError("with model general, a crack width needs bars and f_Ftsm. Give those.")
+
+    def chord(self, cases: Cases, placing: Placing, sign: int) -> Chord:
+        return chord_of(self.stack(cases), placing, sign)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _neutral_axis(top_strain: Array, curvature: Array, out: Array) -> None:
+    np.negative(np.divide(top_strain, curvature, out=out), out=out)
+    out[curvature == 0] = np.nan

@@ -1,0 +1,101 @@
+"""The parameters and outputs of model `general`."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+
+from frcsweep.declare.quantity import Output, Parameter
+from frcsweep.declare.values import Results
+from frcsweep.kernels.general import batch, path
+from frcsweep.sections.curve import (
+    BOTTOM_STRAIN,
+    CONCRETE_CRUSHING,
+    CURVATURE,
+    CURVE,
+    FAILURE_MODES,
+    FRC_TENSION,
+    FRP_RUPTURE,
+    KEY_POINTS,
+    MOMENT,
+    STEEL_RUPTURE,
+    TOP_STRAIN,
+    at_key_points,
+)
+from frcsweep.sections.section import ALONG_CURVE, Section
+
+_UNSTABLE, NONE = 4, -2
+_OK, _BEYOND_CAPACITY, _CANNOT_BEND = range(3)
+POINT = {"moment": replace(MOMENT, meaning="moment about the gross centroid"), "curvature": CURVATURE.output(CURVE)}
+AXIAL_FORCE = Parameter("N", "kN", "axial force, tension positive", -1e9, 1e9, default=0)
+FAILURE_MATERIAL = Output("material", "1", "material that reaches its ultimate strain")
+INTERACTION = {
+    "interaction_force": replace(AXIAL_FORCE.output(("interaction",)), on_request=True),
+    "interaction_moment": Output("M", "kN m", "peak moment", ("interaction",), on_request=True),
+}
+ANGLE_NAME = "neutral_axis_angle"
+ANGLE = Parameter("θ", "°", "angle of the neutral axis, anticlockwise from level", -360, 360, optional=True)
+COMPONENTS = {
+    "moment_x": Output("M_x", "kN m", "moment that stretches the bottom", CURVE),
+    "moment_y": Output("M_y", "kN m", "moment that stretches the right side", CURVE),
+}
+BIAXIAL = COMPONENTS | at_key_points(COMPONENTS)
+CONTOUR = {
+    f"contour_{name}": replace(o, meaning=f"peak {o.meaning}", along=("contour",)) for name, o in COMPONENTS.items()
+}
+PROPERTIES = {
+    "gross_area": Output("A_c", "mm²", "area of the concrete"),
+    "centroid_depth": Output("y_c", "mm", "depth of the gross centroid"),
+    "centroid_x": Output("x_c", "mm", "x of the gross centroid"),
+    "gross_stiffness": Output("EI_g", "kN m²", "flexural stiffness of the concrete alone"),
+    "cracked_stiffness": Output("EI_cr", "kN m²", "flexural stiffness with bars, and no concrete in tension"),
+}
+OF_SHAPES = BIAXIAL | CONTOUR | PROPERTIES
+OUTPUTS = {
+    **POINT,
+    "top_strain": TOP_STRAIN,
+    "bottom_strain": BOTTOM_STRAIN.output(CURVE),
+    "neutral_axis": Output("x", "mm", "depth of zero strain", CURVE),
+    "bar_strain": Output("ε_s", "1", "strain of each bar, with its prestrain", ("bar", "curve")),
+    "event": Output(
+        "event",
+        "1",
+        "what happens at the point",
+        CURVE,
+        flags=dict(enumerate(("none", "cracking", "yield", "peak", "failure", "corner"))),
+    ),
+    **at_key_points(POINT),
+    "failure_mode": Output(
+        "failure", "1", "first ultimate strain reached", flags=FAILURE_MODES | {_UNSTABLE: "instability", NONE: "none"}
+    ),
+    "failure_material": FAILURE_MATERIAL,
+    **INTERACTION,
+    **{name: replace(output, on_request=True) for name, output in OF_SHAPES.items()},
+    "section_status": Output(
+        "status",
+        "1",
+        "outcome of the section analysis",
+        flags={_OK: "ok", _BEYOND_CAPACITY: "beyond_axial_capacity", _CANNOT_BEND: "cannot_bend"},
+        alarms={
+            _BEYOND_CAPACITY: "cannot carry their axial force or prestrain, so their results are NaN",
+            _CANNOT_BEND: "fail or carry nothing as soon as they bend, so their results are NaN; see their laws",
+        },
+    ),
+}
+PLACES = ("", *(f"{point}_" for point in KEY_POINTS))  # how the names start, along the curve and at each key point
+BENT = {*ALONG_CURVE, *at_key_points(POINT)}
+
+
+def failure(stack: Section, known: Results, wanted: Container[str]) -> Results:
+    """The status, and the failure if it is wanted, from how each path ended."""
+    ending, law = known["ending"], known["law"]
+    status = np.where(
+        ending == batch.NO_EQUILIBRIUM, _BEYOND_CAPACITY, np.where(ending == path.LOST, _CANNOT_BEND, _OK)
+    )
+    if "failure_mode" not in wanted and "failure_material" not in wanted:
+        return {"section_status": status}
+    rupture = np.where(stack.never_yields[law, np.arange(len(law))], FRP_RUPTURE, STEEL_RUPTURE)
+    outcomes = [status != _OK, ending == path.UNSTABLE, known["in_bar"], ending == path.BEYOND_COMPRESSION]
+    mode = np.select(outcomes, [NONE, _UNSTABLE, rupture, CONCRETE_CRUSHING], FRC_TENSION)
+    material = np.where(np.isin(mode, (NONE, _UNSTABLE)), NONE, law)
+    return {"section_status": status, "failure_mode": mode, "failure_material": material}
