@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -142,6 +143,10 @@ class Table(BaseModel):
                 raise UnknownKeyError(message, cause.key) from None
             raise InputError(message) from None
 
+    @cached_property
+    def _formulas(self) -> list[Input]:
+        return formulas_in([value for key, value in vars(self).items() if not key.startswith("_")])
+
     def abscissae(self) -> tuple[str, Abscissae] | None:
         """The one of the `exclusive` keys that lists values, if any does."""
         given = ((key, getattr(self, key)) for key in self.exclusive)
@@ -185,7 +190,19 @@ def find(kind: type[Leaf], within: Any, key: str = "") -> list[tuple[str, Leaf]]
                 search(item, f"{key}[{number}]")
         elif not isinstance(value, _PLAIN) and isinstance(value, dict | Table):
             for part, item in (value if isinstance(value, dict) else vars(value)).items():
-                search(item, _join(key, part))
+                if isinstance(value, dict) or not part.startswith("_"):
+                    search(item, _join(key, part))
 
     search(within, key)
     return found
+
+
+def formulas_in(within: Any) -> list[Input]:
+    """The inputs in a table, or in lists of tables and inputs, that are no plain numbers."""
+    if isinstance(within, Input):
+        return [] if isinstance(within.value, float) else [within]
+    if isinstance(within, _LISTS):
+        return [found for item in within if item is not None for found in formulas_in(item)]
+    if isinstance(within, dict):
+        return formulas_in([*within.values()])
+    return within._formulas if isinstance(within, Table) else []

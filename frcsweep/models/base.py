@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import cached_property
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
@@ -49,8 +50,13 @@ class Analysis(Table, ABC):
             return any(not self.outputs[name].on_request for name in names)
         return not self._asked.isdisjoint(names)
 
+    @cached_property
+    def _given(self) -> frozenset[str]:
+        """Pydantic is slow to look up a private attribute."""
+        return self._names
+
     def has(self, names: Iterable[str]) -> bool:
-        return self._names.issuperset(names)
+        return self._given.issuperset(names)
 
     def require(self, names: Iterable[str], purpose: str) -> None:
         """Refuse a study that lacks any of these parameters."""

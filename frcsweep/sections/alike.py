@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frcsweep.declare.cases import Cases, names_in
-from frcsweep.declare.table import Input, find
+from frcsweep.declare.table import formulas_in
 
 
 def first_if_alike(cases: Cases, tables: object) -> Cases:
     """The first case alone, if nothing in those tables varies; or else them all."""
     if cases.size < 2:
         return cases
-    varies = any(cases[name].strides[0] for name in names_in(value for _, value in find(Input, tables)))
+    varies = any(cases[name].strides[0] for name in names_in(formulas_in(tables)))
     return cases if varies else cases.first()
 
 

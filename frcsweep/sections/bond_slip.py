@@ -4,8 +4,9 @@ Every array has a row a case. The section is a stack with an effective tension l
 and shrinkage as a prestrain.
 """
 
+import contextlib
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from frcsweep.declare.values import Array, Results
 from frcsweep.sections.alike import distinct, repeated
 from frcsweep.sections.curve import Placing
 from frcsweep.sections.polylines import interpolate, polyline
+from frcsweep.sections.section import Window
 from frcsweep.sections.stack import FAR, Stack
 
 _STATE = ("moment", "curvature", "bottom_strain", "top_strain")
@@ -165,7 +167,7 @@ class Segment:
         )
 
     def _at_yield(self, values: Array) -> Array:
-        return values[np.arange(len(values)), self._yield_branch]
+        return np.asarray(values[np.arange(len(values)), self._yield_branch])
 
     @cached_property
     def unloaded(self) -> Results:
@@ -226,29 +228,35 @@ class Segment:
 
     def states(self, placing: Placing, out: Results) -> None:
         """The exact method at given bottom strains or curvatures: each point takes the γ that its slip selects."""
-        by, cases, shape = placing.by, len(self.width), (len(self.width), placing.values.shape[1])
+        by, shape = placing.by, (len(self.width), placing.values.shape[1])
         needed = {"crack_width": "bottom_strain", "stiffening": "top_strain"}
         known = {needed[name]: np.empty(shape) for name in out.keys() & needed.keys()}
         known |= {name: out[name] for name in out.keys() & _STATE}
-        elastic = {name: np.column_stack([self.unloaded[name], self.cracking[name]]) for name in {by, *known}}
-        for name, target in known.items():
-            interpolate(placing.values, elastic[by], elastic[name], out=target)
+        if "stiffening" in out:
+            out["stiffening"][:] = np.nan
 
-        def place(stack: Stack, gamma: Array, low: Array, high: Array) -> None:
+        @contextlib.contextmanager
+        def stiffened_by(gamma: Array) -> Iterator[None]:
+            """The points that are found meanwhile have that γ."""
             if "stiffening" in out:
                 known["top_strain"][:] = np.nan
-            stack.bend_into(known, placing, window=np.column_stack([low, high]))
+            yield
             if "stiffening" in out:
                 np.copyto(out["stiffening"], gamma[:, None], where=~np.isnan(known["top_strain"]))
 
-        if "stiffening" in out:
-            out["stiffening"][:] = np.where(np.isnan(known["top_strain"]), np.nan, 1)
         end, micro, macro = self.end[by] * (1 + 1e-12), self.cracking[by], self.macrocracking[by]
         micro = np.where(np.isnan(micro), np.nextafter(self.unloaded[by], -np.inf), micro)  # the bars yield first
-        if not (micro >= macro).all():
-            place(self._uncracked, np.ones(cases), micro, np.fmin(macro, end))
-        for branch in range(self._yield_branch.max(initial=0), -1, -1):  # each overwrites the next, as far as it holds
-            place(self._on_branch(branch), self.gammas[:, branch], macro, np.where(branch > self._yield_branch, 0, end))
+        last = self._yield_branch.max(initial=0)
+        for branch in range(last, -1, -1):  # each overwrites the next, as far as it holds
+            window = Window(_by_case([macro, np.where(branch > self._yield_branch, 0, end)]), keep=bool(branch < last))
+            with stiffened_by(self.gammas[:, branch]):
+                self._on_branch(branch).bend_into(known, placing, window=window)
+        with stiffened_by(np.ones(1)):
+            if not (micro >= macro).all():
+                self._uncracked.bend_into(known, placing, window=Window(_by_case([micro, np.fmin(macro, end)])))
+            elastic = {name: np.column_stack([self.unloaded[name], self.cracking[name]]) for name in {by, *known}}
+            for name, target in known.items():
+                interpolate(placing.values, elastic[by], elastic[name], out=target, keep=True)
         if "crack_width" in out:
             out["crack_width"][:] = self.crack_width(known["bottom_strain"])
 

@@ -7,10 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from frcsweep.declare.cases import table_of
 from frcsweep.declare.values import Array, Index
-from frcsweep.sections.regions import Circle, Points, Region
+from frcsweep.kernels.general import batch
+from frcsweep.sections.polylines import plain
+from frcsweep.sections.regions import Circle, Points, Polygon, Region
+from frcsweep.sections.section import Edges
 
 NO_OWNER = -1
+_SAME_LEVEL = 1e-10  # of the depth
 _BAR_POINT = 0.01  # mm: the radius that stands for a bar's centre
 
 
@@ -49,6 +54,42 @@ class Outline:
 
     def mapped(self, factor: Points | float, shift: Points | float) -> "Outline":
         return Outline([Part(part.region.mapped(factor, shift), part.law) for part in self.parts])
+
+    @cached_property
+    def centred(self) -> tuple["Outline", Points]:
+        """With its top at zero depth and its centroid at x = 0; and the shift that puts it there."""
+        shift = -self.centroid.real - 1j * self.faces[0]
+        return self.mapped(1, shift), shift
+
+    @cached_property
+    def edges(self) -> Edges:
+        """Where a hole is another material's, its levels repeat the top."""
+        parts, depths, weights, laws = self.parts, [], [], []
+        for law in sorted({part.law for part in parts if part.law is not None}):
+            top = np.column_stack([part.region.levels for part in parts if part.law == law]).min(axis=1, keepdims=True)
+            own = (np.where(of[:, None] == law, p.region.levels, top) for p, of in zip(parts, self.laws, strict=True))
+            levels = np.sort(np.column_stack(list(own)), axis=1)
+            apart = np.diff(levels, prepend=-np.inf) > _SAME_LEVEL * self.faces[1][:, None]
+            used = apart.any(axis=0)
+            depths.append(levels[:, used])
+            weights.append(apart[:, used].astype(float))
+            laws += [law] * int(used.sum())
+        return Edges(np.column_stack(depths), np.column_stack(weights), laws)
+
+    @cached_property
+    def packed(self) -> batch.Outlines:
+        """As the kernels take it."""
+        rows = len(self.area)
+        sides, circles = [np.empty((rows, 0, 5))], [np.empty((rows, 0, 5))]
+        for part, law in zip(self.parts, self.laws, strict=True):
+            match part.region:
+                case Polygon() as polygon:
+                    start, end = polygon.sides(part.sign)
+                    laws = law[:, None].repeat(start.shape[1], axis=1)
+                    sides.append(np.stack([start.real, start.imag, end.real, end.imag, laws], axis=-1))
+                case Circle(centre, radius):
+                    circles.append(table_of(rows, [centre.real, centre.imag, radius, part.sign, law])[:, None])
+        return batch.Outlines(plain(np.concatenate(sides, axis=1)), plain(np.concatenate(circles, axis=1)))
 
     def owner(self, number: int) -> Index:
         """The solid that a part is, or is cut from: the smallest that encloses it."""

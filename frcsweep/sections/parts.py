@@ -13,7 +13,7 @@ from frcsweep.declare import inputs as kinds
 from frcsweep.declare.cases import Rule, table_of
 from frcsweep.declare.inputs import length, strain
 from frcsweep.declare.quantity import Parameter
-from frcsweep.declare.table import Count, Input, Table, default, find, number
+from frcsweep.declare.table import Count, Input, Table, default, formulas_in, number
 from frcsweep.declare.values import Array
 from frcsweep.errors import InputError
 from frcsweep.sections.outline import NO_OWNER, Outline, Part
@@ -154,7 +154,7 @@ def outline_of(parts: Sequence[Shape] | Sequence[Rectangle], materials: list[str
 
 def rule_on(tables: object, holds: Callable[[Values], NDArray[np.bool_]], message: str, fatal: bool = True) -> Rule:
     """A rule on all the inputs in some tables."""
-    formulas = {key: found for key, found in find(Input, tables) if not isinstance(found.value, float)}
+    formulas = {str(i): found for i, found in enumerate(formulas_in(tables))}
 
     def on_arrays(zero: Array, *arrays: Array) -> NDArray[np.bool_]:
         known = dict(zip(map(id, formulas.values()), arrays, strict=True))
@@ -190,9 +190,9 @@ def shape_rules(shapes: list[Shape], materials: list[str]) -> Iterator[Rule]:
             yield on_outline(apart, (i, j), f"shapes[{i + 1}] and shapes[{j + 1}] overlap. {remedy}")
 
 
-def bar_rule(key: str, bars: Bars, parts: Sequence[Shape] | Sequence[Rectangle], materials: list[str]) -> Rule:
+def bar_rule(key: str, bars: Bars, parts: Sequence[Table], outline_at: Callable[[Values], Outline]) -> Rule:
     def in_concrete(values: Values) -> NDArray[np.bool_]:
-        outline = outline_of(parts, materials, values)
+        outline = outline_at(values)
         inside = [outline.reaches(at.imag) if bars.is_layer else outline.holds(at) for at in bars.places(values)]
         return np.asarray(np.all(inside, axis=0))
 

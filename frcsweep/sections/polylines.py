@@ -31,12 +31,17 @@ def plain(values: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:
     return values if values.flags.writeable else values.copy()
 
 
-def interpolate(at: Array, x: Array, y: Array, slack: float = 1e-12, out: Array | None = None) -> Array:
-    """Row by row, y where x first reaches `at`; NaN beyond the ends, but for a relative `slack`."""
+def interpolate(
+    at: Array, x: Array, y: Array, slack: float = 1e-12, out: Array | None = None, keep: bool = False
+) -> Array:
+    """Row by row, y where x first reaches `at`; NaN beyond the ends, but for a relative `slack`.
+
+    With `keep`, `out` stays as it is beyond the ends.
+    """
     y = y if y.shape == x.shape else np.broadcast_to(y, x.shape)
     assert len(at) in (1, len(x))  # the kernel checks no bounds
     out = np.empty((len(x), at.shape[1])) if out is None else out
-    rows.interpolate(plain(at), plain(x), plain(y), float(slack), np.empty(x.shape[1]), out)
+    rows.interpolate(plain(at), plain(x), plain(y), float(slack), keep, np.empty(x.shape[1]), out)
     return out
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from frcsweep.declare.values import Array, Index, Results
 from frcsweep.kernels.general import batch
 from frcsweep.kernels.general.key_points import KeyPoints
-from frcsweep.sections.alike import columns, distinct
+from frcsweep.sections.alike import columns, distinct, repeated
 from frcsweep.sections.curve import Placing
 from frcsweep.sections.polylines import plain
 
@@ -27,7 +27,7 @@ STATE = batch.States._fields
 _AT_KEY_POINTS = {f"{point}_{name}": (field, name) for point, field in _KEY_POINTS.items() for name in STATE}
 ALONG_CURVE = (*STATE, "event", "bar_strain")
 _USUAL = (*STATE, "event", *_AT_KEY_POINTS)
-_NO_ROWS, _NO_COLUMNS = np.empty((0, 0)), np.empty((1, 0))
+_NO_ROWS = np.empty((0, 0))
 
 
 class Edges(NamedTuple):
@@ -36,6 +36,19 @@ class Edges(NamedTuple):
     depth: Array
     weight: Array
     law: list[int]
+
+
+class Window(NamedTuple):
+    """The listed points above the first column of `bounds` and up to the second, with curvatures as magnitudes.
+
+    The other points, and those that the path does not reach, are NaN; or they `keep` the values that they had.
+    """
+
+    bounds: Array
+    keep: bool = True
+
+
+_EVERYWHERE = Window(np.array([[-np.inf, np.inf]]), keep=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +100,9 @@ class Section(ABC):
         """By law and case: whether it has no corner before its end in tension, as FRP has none."""
         return np.array([limit >= law.shape[1] - 1 for law, limit in zip(self.laws, self.elastic_limits, strict=True)])
 
+    def _by_case(self, values: Array) -> Array:
+        return repeated(values, len(self.axial_force))
+
     def elastic_point(self, law: int) -> tuple[Array, Array, Array]:
         """The strain and stress where a law cracks or yields, and its modulus: in compression, if it has no tension."""
         points, rows = self.laws[law], np.arange(len(self.axial_force))
@@ -116,19 +132,18 @@ class Section(ABC):
         shapes = dict.fromkeys(ALONG_CURVE, (cases, points)) | {"bar_strain": (cases, len(self.bar_law), points)}
         return {name: np.empty(shapes.get(name, cases), np.int8 if name == "event" else float) for name in names}
 
-    def bend_into(self, out: Results, placing: Placing, sign: int = 1, window: Array = _NO_COLUMNS) -> Results:
+    def bend_into(self, out: Results, placing: Placing, sign: int = 1, window: Window = _EVERYWHERE) -> Results:
         """The curve and the key points in sagging (1) or hogging (−1), with moments about the gross centroid.
 
-        In hogging, a placing by `bottom_strain` means the strain of the face in tension, the top. A `window` has
-        two columns: only the listed points above the first and up to the second, that the path reaches, are written.
-        It takes curvatures as magnitudes. Returns how each path ended, in which law, and whether in a bar.
+        In hogging, a placing by `bottom_strain` means the strain of the face in tension, the top.
+        Returns how each path ended, in which law, and whether in a bar.
         """
         ending, failed = self._analyse(self.axial_force[:, None], placing, sign, out, window)
         laws = (self if sign == 1 else self.upside_down()).fibre_law
         return {"ending": ending, "law": laws[failed], "in_bar": failed >= len(laws) - len(self.bar_law)}
 
     def _analyse(
-        self, forces: Array, placing: Placing, sign: int, out: Results, window: Array = _NO_COLUMNS
+        self, forces: Array, placing: Placing, sign: int, out: Results, window: Window = _EVERYWHERE
     ) -> tuple[Index, Index]:
         keys = {name: _AT_KEY_POINTS[name] for name in out.keys() & _AT_KEY_POINTS.keys()}
         if out.keys().isdisjoint(ALONG_CURVE):
@@ -143,7 +158,8 @@ class Section(ABC):
         request = batch.Request(
             placing=_PLACINGS[placing.by],
             abscissae=plain(placing.values),
-            window=plain(window),
+            window=plain(window.bounds),
+            keep=window.keep,
             elastic_limits=not points.isdisjoint(("cracking", "yielding")),
             peak="peak" in points,
             key_states=bool(keys),
@@ -183,7 +199,7 @@ class Section(ABC):
             weight=plain(columns([edges.weight, self.bar_area], rows)),
             prestrain=plain(columns([np.zeros((1, len(edges.law))), self.prestrain], rows)),
             full_depth=plain(self.depth[:rows]),
-            centroid=plain(distinct(self.centroid())),
+            centroid=plain(distinct(self.centroid()) if forces.any() else np.zeros(1)),
             axial=plain(forces),
             law=self.fibre_law,
             edges=len(edges.law),

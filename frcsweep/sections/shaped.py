@@ -6,18 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from frcsweep.declare.cases import table_of
 from frcsweep.declare.values import Array
 from frcsweep.kernels.general import batch, integrals
 from frcsweep.kernels.general.laws import BRANCH
 from frcsweep.kernels.general.outline import new_bands
-from frcsweep.sections.alike import distinct, repeated
+from frcsweep.sections.alike import distinct
 from frcsweep.sections.outline import Outline
 from frcsweep.sections.polylines import interpolate, plain
-from frcsweep.sections.regions import Circle, Points, Polygon
+from frcsweep.sections.regions import Points
 from frcsweep.sections.section import Edges, Section
-
-_SAME_LEVEL = 1e-10  # of the depth
 
 
 def turn(degrees: Array) -> Points:
@@ -34,13 +31,9 @@ class Shaped(Section):
 
     def turned(self, factor: Points) -> Self:
         """By a factor for each case, or one for all."""
-        outline = self.outline.mapped(factor, 0)
-        shift = -outline.centroid.real - 1j * outline.faces[0]
+        outline, shift = (self.outline if (factor == 1).all() else self.outline.mapped(factor, 0)).centred
         bars = self._by_case(factor[:, None] * (distinct(self.bar_x) + 1j * distinct(self.bar_depth)) + shift[:, None])
-        return replace(self, outline=outline.mapped(1, shift), bar_x=bars.real, bar_depth=bars.imag)
-
-    def _by_case(self, values: Array) -> Array:
-        return repeated(values, len(self.axial_force))
+        return replace(self, outline=outline, bar_x=bars.real, bar_depth=bars.imag)
 
     @property
     def depth(self) -> Array:
@@ -57,43 +50,16 @@ class Shaped(Section):
         return self.turned(np.array([-1 + 0j]))
 
     @cached_property
-    def _edges(self) -> Edges:
-        """With the outline's rows. Where a hole is another material's, its levels repeat the top."""
-        parts, depths, weights, laws = self.outline.parts, [], [], []
-        for law in sorted({part.law for part in parts if part.law is not None}):
-            top = np.column_stack([part.region.levels for part in parts if part.law == law]).min(axis=1, keepdims=True)
-            own = (
-                np.where(of[:, None] == law, p.region.levels, top)
-                for p, of in zip(parts, self.outline.laws, strict=True)
-            )
-            levels = np.sort(np.column_stack(list(own)), axis=1)
-            apart = np.diff(levels, prepend=-np.inf) > _SAME_LEVEL * self.outline.faces[1][:, None]
-            used = apart.any(axis=0)
-            depths.append(levels[:, used])
-            weights.append(apart[:, used].astype(float))
-            laws += [law] * int(used.sum())
-        return Edges(np.column_stack(depths), np.column_stack(weights), laws)
-
-    @cached_property
     def edges(self) -> Edges:
-        return Edges(self._by_case(self._edges.depth), self._by_case(self._edges.weight), self._edges.law)
+        depth, weight, law = self.outline.edges
+        return Edges(self._by_case(depth), self._by_case(weight), law)
 
-    @cached_property
+    @property
     def outlines(self) -> batch.Outlines:
-        rows = len(self.outline.area)
-        sides, circles = [np.empty((rows, 0, 5))], [np.empty((rows, 0, 5))]
-        for part, law in zip(self.outline.parts, self.outline.laws, strict=True):
-            match part.region:
-                case Polygon() as polygon:
-                    start, end = polygon.sides(part.sign)
-                    laws = law[:, None].repeat(start.shape[1], axis=1)
-                    sides.append(np.stack([start.real, start.imag, end.real, end.imag, laws], axis=-1))
-                case Circle(centre, radius):
-                    circles.append(table_of(rows, [centre.real, centre.imag, radius, part.sign, law])[:, None])
-        return batch.Outlines(plain(np.concatenate(sides, axis=1)), plain(np.concatenate(circles, axis=1)))
+        return self.outline.packed
 
     def area_below(self, depth: Array) -> Array:
-        depth, (edges, weight, law) = self._by_case(depth), self._edges
+        depth, (edges, weight, law) = self._by_case(depth), self.outline.edges
         above = np.empty(depth.shape)
         integrals.areas_above(
             plain(edges), plain(weight), *self.outlines, new_bands(np.array(law)), plain(depth), above
@@ -103,7 +69,7 @@ class Shaped(Section):
     def sideways_moment(self, top_strain: Array, curvature: Array) -> Array:
         """∫ σ x dA with the bars' share, in kN m, at states by case and point."""
         moment = np.zeros(curvature.shape)
-        for number in sorted({*self._edges.law}):
+        for number in sorted({*self.outline.edges.law}):
             law = self.laws[number]
             points, branches = plain(distinct(law)), np.zeros(law.shape[1] + 1, BRANCH)
             integrals.add_sideways_moments(

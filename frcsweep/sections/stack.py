@@ -53,7 +53,7 @@ class Stack(Section):
 
     @property
     def depth(self) -> Array:
-        return repeated(self._levels[-1], len(self.height))
+        return self._by_case(self._levels[-1])
 
     @cached_property
     def edges(self) -> Edges:
@@ -65,9 +65,7 @@ class Stack(Section):
             above = edges.pop()[1] if edges and edges[-1][2] == law else 0
             edges += [(top, above - width, law), (bottom, width, law)]
         depths, weights, materials = zip(*edges, strict=True)
-        return Edges(
-            repeated(columns(depths), len(self.height)), repeated(columns(weights), len(self.height)), list(materials)
-        )
+        return Edges(self._by_case(columns(depths)), self._by_case(columns(weights)), list(materials))
 
     def area_below(self, depth: Array) -> Array:
         below = np.zeros(np.broadcast_shapes(depth.shape, (len(self.width), 1)))
@@ -80,7 +78,7 @@ class Stack(Section):
         moments = (
             area * (top + bottom) for area, (top, bottom) in zip(areas, itertools.pairwise(self._levels), strict=True)
         )
-        return repeated(np.asarray(sum(moments) / (2 * sum(areas))), len(self.height))
+        return self._by_case(np.asarray(sum(moments) / (2 * sum(areas))))
 
     def upside_down(self) -> Self:
         return self._upside_down
@@ -92,5 +90,5 @@ class Stack(Section):
             width=self.width[:, ::-1],
             height=self.height[:, ::-1],
             rectangle_law=self.rectangle_law[::-1],
-            bar_depth=repeated(self._levels[-1][:, None] - distinct(self.bar_depth), len(self.height)),
+            bar_depth=self._by_case(self._levels[-1][:, None] - distinct(self.bar_depth)),
         )

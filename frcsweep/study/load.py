@@ -1,5 +1,6 @@
 """From a study's keys to a `Study`, with every key accounted for."""
 
+import functools
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -81,6 +82,7 @@ def study_keys(kind: type[Model]) -> list[str]:
     return [*Head.model_fields, *kind.model_fields, *_tables(kind)]
 
 
+@functools.cache
 def homes(kind: type[Model]) -> Homes:
     fields = ((key, field.annotation) for key, field in kind.model_fields.items())
     own = {key: table for key, table in fields if isinstance(table, type) and issubclass(table, Table)}
@@ -158,12 +160,12 @@ def _model_for(raw: Mapping[str, Any]) -> type[Model]:
     if "model" not in raw and any(isinstance(table, dict) and "model" in table for table in raw.values()):
         raise InputError("model stands under a table. Put it at the top of the file, above the first [table].")
     kind = model_named(raw.get("model"))
-    places = homes(kind)
+    places, keys = homes(kind), study_keys(kind)
     for key in raw:
         if key == "fit":
             raise InputError("[fit] needs measured records. Use `frcsweep fit`, or remove the table.")
-        if key not in study_keys(kind):
-            remedy = places.remedy(key) or suggest(key, study_keys(kind))
+        if key not in keys:
+            remedy = places.remedy(key) or suggest(key, keys)
             raise InputError(f"unknown key {key} for model {kind.name}. {remedy}")
     for name in parameters:
         if name not in kind.parameters and places.remedy(name) and name not in words_in(raw):

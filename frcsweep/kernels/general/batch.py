@@ -7,7 +7,7 @@ import numpy as np
 
 from frcsweep.kernels.general.body import CORNER, DISC, LINEAR, STATE, STATES, Body
 from frcsweep.kernels.general.fibres import FIBRE
-from frcsweep.kernels.general.group import ARC, BENDING, DONE, Group, Member, member
+from frcsweep.kernels.general.group import ARC, BENDING, DONE, ON, Group, Member, member
 from frcsweep.kernels.general.key_points import KeyPoints, first_past, peak
 from frcsweep.kernels.general.laws import BRANCH, straighten, tabulate
 from frcsweep.kernels.general.outline import measure, new_bands, share_out
@@ -24,7 +24,6 @@ SPREAD, DENSE, AT_CURVATURE, AT_BOTTOM_STRAIN = range(4)  # DENSE crowds the poi
 NO_EQUILIBRIUM = 4  # one more way for a path to end
 _KEYS = len(KeyPoints._fields)
 _FIRST_ROWS = 256  # of a path; there are more if one needs them
-_MOST_NOTED = 1 << 25  # branches along the paths of a group, beyond which it has fewer lanes
 _UNLOADED = -1
 
 
@@ -62,7 +61,8 @@ class Outlines(NamedTuple):
 class Request(NamedTuple):
     placing: int
     abscissae: Array  # a row a section, or one for all
-    window: Array  # likewise; if it has columns, only the states above the first and up to the second are written
+    window: Array  # likewise: only the listed states above its first column and up to its second are found
+    keep: bool  # whether to leave the other points as they are, and not to write NaN there
     elastic_limits: bool  # whether to find cracking and yield
     peak: bool
     key_states: bool
@@ -135,9 +135,10 @@ def _load(laws: Laws, sections: Sections, outlines: Any, i: int, one: Member, bo
             if fresh or len(outlines.sides) > 1:
                 _load_outline(outlines, sections, row_for(sections.depth, i), one, body)
             share_out(body.bands[one.lane], body.circles[one.lane], one.bending.depth, one.fibres)
+    limits = laws.elastic_limit[min(i, len(laws.elastic_limit) - 1)]
     for j in range(len(one.fibres) if fresh or len(laws.elastic_limit) > 1 else 0):
         fibre = one.fibres[j]
-        fibre.limit = fibre.first + laws.elastic_limit[row_for(laws.elastic_limit, i), sections.law[j]] + 1
+        fibre.limit = fibre.first + limits[sections.law[j]] + 1
 
 
 @helper
@@ -192,7 +193,7 @@ def _place(
         spread_out(one.path, last, keys, request.placing == DENSE, scratch.marks, distance[: len(given)])
         return
     by_curvature, window = request.placing == AT_CURVATURE, request.window[row_for(request.window, i)]
-    low, high = (window[0], window[1]) if len(window) else (-math.inf, math.inf)
+    low, high = window[0], window[1]
     sign, values = sign if by_curvature else 1, scratch.values
     for j in range(len(given)):
         value = sign * given[j]
@@ -206,7 +207,7 @@ def _report(
 ) -> None:
     """Write a row of the results from a traced path."""
     points, count, depth = scratch.points, request.abscissae.shape[1], one.bending.depth
-    everywhere, kept = points.distance[:0], points.distance[: count if request.window.shape[1] else 0]
+    everywhere, kept = points.distance[:0], points.distance[: count if request.keep else 0]
     offset = one.bending.axial * sections.centroid[row_for(sections.centroid, one.bending.section)] * 1e-6
     last, out.ending[row], keys = _outcome(one, request)
     out.failed[row] = one.path[last].fibre if last else -1
@@ -243,12 +244,12 @@ def _bend_all(
     done: int,
     final: bool,
 ) -> int:
-    forces, lanes = sections.axial.shape[1], len(group.on)
+    forces = sections.axial.shape[1]
     for lane in range(WIDTH):
         bending = in_lane(group.bending, lane)[0]
         bending.section, bending.first = _UNLOADED, DONE
-    for first in range(done, sections.axial.size, lanes):
-        count = min(lanes, sections.axial.size - first)
+    for first in range(done, sections.axial.size, WIDTH):
+        count = min(WIDTH, sections.axial.size - first)
         for lane in range(count):
             one, (i, force) = member(group, lane), divmod(first + lane, forces)
             if one.bending.section != i:
@@ -282,12 +283,11 @@ def _analyse(
 
 
 def _new_group(laws: Laws, fibres: int, rows: int) -> Group:
-    lanes = min(WIDTH, max(1, _MOST_NOTED // (rows * fibres)))
     return Group(
         fibres=new_records(fibres, FIBRE),
-        branches=np.zeros((lanes, laws.first_branch[-1]), BRANCH),
+        branches=np.zeros((WIDTH, laws.first_branch[-1]), BRANCH),
         path=new_records(rows, ARC, np.empty),
-        on=np.empty((lanes, rows, fibres), np.int64),
+        on=new_records(rows * fibres, ON, np.empty).reshape(rows, fibres),
         bending=new_records(1, BENDING),
         probes=new_records(PROBES, PROBE),
     )
@@ -306,7 +306,8 @@ def _new_body(laws: Laws, sections: Sections, outlines: Outlines) -> Body:
 
 def analyse(laws: Laws, sections: Sections, outlines: Outlines | None, request: Request, out: Bent) -> None:
     """A section that cannot be bent gets NaN. So does one whose path passes each corner of its laws many times."""
-    most = (400 if outlines else 64) + 6 * int((np.diff(laws.first_branch)[sections.law] + 1).sum())
+    branches = laws.first_branch[sections.law + 1] - laws.first_branch[sections.law]
+    most = (400 if outlines else 64) + 6 * int((branches + 1).sum())
     values, *points = np.zeros((1 + len(Points._fields), max(request.abscissae.shape[1], _KEYS) + SPARE))
     body, done, rows = _new_body(laws, sections, outlines) if outlines else None, 0, _FIRST_ROWS
     while done < sections.axial.size:
@@ -317,5 +318,5 @@ def analyse(laws: Laws, sections: Sections, outlines: Outlines | None, request: 
         )
         done, rows = (
             _analyse(laws, sections, outlines, request, group, body, scratch, out, done, rows == most),
-            4 * rows,
+            2 * rows,
         )

@@ -101,15 +101,15 @@ def gather(body: Body, one: Member, row: int, lanes: Mask) -> None:
         if not (fibre.is_bar or is_first(bands, i)):
             continue
         while not fibre.is_bar and bands[edge].next != LAST:
-            band, j = bands[edge], on[edge]
-            while j < on[band.next] and count < len(body.corners):
+            band, j = bands[edge], on[edge].branch
+            while j < on[band.next].branch and count < len(body.corners):
                 upper, j = branches[j], neighbour(fibre, branches, j, 1)
                 corner, lower, count = only(lanes, body.corners[count]), branches[j], count + 1
                 step = stress_on(lower, upper.high) - stress_on(upper, upper.high)
                 assign(corner, Gain(upper.high, step, lower.modulus - upper.modulus, band.law, band.top))
                 assign(corner, at_top(band))
             edge = band.next
-        stress, E = stress_on(branches[on[edge]], fibre.prestrain), branches[on[edge]].modulus
+        stress, E = stress_on(branches[on[edge].branch], fibre.prestrain), branches[on[edge].branch].modulus
         N, M = N + stress * fibre.area, M + stress * fibre.first_moment
         K0, K1, K2 = K0 + E * fibre.area, K1 + E * fibre.first_moment, K2 + E * fibre.second_moment
     assign(only(lanes, body.linear[0]), Linear(N, M, K0, K1, K2, count, one.bending.axial, one.bending.depth))

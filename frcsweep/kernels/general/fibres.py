@@ -29,6 +29,8 @@ FIBRE = side_by_side(
         "limit",  # the branch that it enters when it cracks or yields
         "branch",  # the one that it is on
         "softened",
+        "rising",  # at zero curvature, the branch that it takes if its strain rises
+        "rises",  # and whether that does
     ],
 )
 Fibres = Any  # of FIBRE

@@ -31,6 +31,7 @@ ARC = side_by_side(
 )
 Path = Any  # of ARC
 JUMP = 0.0  # the way of a jump
+ON = side_by_side([], ["branch"])
 
 BENDING = side_by_side(
     numbers=[
@@ -49,12 +50,12 @@ DONE = 1 << 62
 
 
 class Group(NamedTuple):
-    """Records lie side by side, and other arrays have the lanes along their first axis."""
+    """Its records lie side by side, but for the branches, which have the lanes along their first axis."""
 
     fibres: Fibres
     branches: Branches
     path: Path
-    on: Any  # the branch of each fibre, on each arc of the path
+    on: Any  # of ON, by row of the path and fibre
     bending: Any  # one BENDING
     probes: Any  # room for the search of summits
 
@@ -73,4 +74,4 @@ class Member(NamedTuple):
 @functools.partial(helper, inline="always")  # Numba cannot return a record within a tuple
 def member(group: Group, lane: int) -> Member:
     fibres, path, bending = in_lane(group.fibres, lane), in_lane(group.path, lane), in_lane(group.bending, lane)
-    return Member(fibres, group.branches[lane], path, group.on[lane], bending[0], lane)
+    return Member(fibres, group.branches[lane], path, in_lane(group.on, lane), bending[0], lane)

@@ -35,7 +35,7 @@ def _by_scanning(
     """The same for polygons and circles. Each scan is of the interval where the last one found the force carried."""
     spare, axial = len(one.on) - 1, one.bending.axial
     for i in range(len(one.fibres)):
-        one.on[spare, i] = one.fibres[i].branch
+        one.on[spare, i].branch = one.fibres[i].branch
     gather_everywhere(body, one, spare)
     low, high, found = 0.0, step, False
     while high - low > 1e-15 * (abs(e) + high):

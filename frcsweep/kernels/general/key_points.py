@@ -1,11 +1,11 @@
 """Where on a loading path a section cracks, yields, peaks and fails."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from frcsweep.kernels.general.fibres import Fibres
-from frcsweep.kernels.general.group import Path
-from frcsweep.kernels.jit import Index, helper
+from frcsweep.kernels.general.group import JUMP, Path
+from frcsweep.kernels.jit import helper
 
 
 class KeyPoints(NamedTuple):
@@ -31,17 +31,15 @@ def peak(path: Path, last: int) -> float:
 
 
 @helper
-def first_past(fibres: Fibres, path: Path, on: Index, last: int) -> tuple[float, float]:
+def first_past(fibres: Fibres, path: Path, on: Any, last: int) -> tuple[float, float]:
     """The distances at which an edge first cracks, and a bar first yields, in tension; NaN if none does."""
     cracking = yielding = math.nan
-    for i in range(len(fibres)):
-        fibre = fibres[i]
-        for row in range(last + 1 if fibre.weight and fibre.limit <= fibre.last - fibre.is_bar else 0):
-            arc = path[row]
-            if on[row, i] >= fibre.limit or (arc.fibre == i and arc.corner == fibre.limit):
-                if fibre.is_bar:
-                    yielding = yielding if yielding < arc.distance else arc.distance
-                else:
-                    cracking = cracking if cracking < arc.distance else arc.distance
-                break
+    for row in range(last, -1, -1):
+        arc = path[row]
+        begins = row == 0 or path[row - 1].way == JUMP  # elsewhere, only one fibre is on another branch than before
+        for i in range(len(fibres)) if begins else range(max(arc.fibre, 0), arc.fibre + 1):
+            fibre = fibres[i]
+            past = on[row, i].branch >= fibre.limit or (not begins and arc.corner == fibre.limit)
+            if past and fibre.weight and fibre.limit <= fibre.last - fibre.is_bar:
+                cracking, yielding = (cracking, arc.distance) if fibre.is_bar else (arc.distance, yielding)
     return cracking, yielding

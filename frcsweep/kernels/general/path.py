@@ -23,19 +23,14 @@ _JUMP_LENGTH = 1e-9  # as a share of the distance so far: enough to tell its two
 
 
 @inline
-def _note_branches(one: Member, row: int) -> None:
-    for i in range(len(one.fibres)):
-        one.on[row, i] = one.fibres[i].branch
-
-
-@inline
 def begin(one: Member, row: int, distance: float, e: float, kappa: float) -> None:
     """Have a path followed from that state, with the fibres on their present branches."""
     arc, bending = one.path[row], one.bending
     arc.distance, arc.kappa, arc.strain, arc.fibre, arc.through = distance, kappa, e, NO_FIBRE, 0
     arc.moment = summed_moment(one.fibres, one.branches, e, kappa)
     bending.first, bending.last, bending.ending = row, len(one.path) - 1, LOST
-    _note_branches(one, row)
+    for i in range(len(one.fibres)):
+        one.on[row, i].branch = one.fibres[i].branch
 
 
 @inline
@@ -48,7 +43,6 @@ def _turn_corner(one: Member, body: Body | None, row: int) -> None:
             bending.last, bending.ending = row, arc.through
     if body is None and arc.kappa * bending.depth < 0.01 * abs(arc.strain):
         arc.moment = summed_moment(fibres, one.branches, arc.strain, arc.kappa)
-    _note_branches(one, row)
 
 
 @inline
@@ -88,6 +82,8 @@ def _follow(group: Group, body: Body | None, first: int, summits: bool) -> None:
         for lane in range(WIDTH):
             if pick(going, lane):
                 _turn_corner(member(group, lane), body, row + 1)
+        for i in range(len(group.fibres)):
+            only(going, group.on[row + 1, i]).branch = abreast(group.fibres[i]).branch
         if body is not None:  # the next arc finds its own moment
             following.moment, fails = arc.moment, going & (bending.last == row + 1) & (following.kappa != 0.0)
             if some(fails):
@@ -98,7 +94,7 @@ def _follow(group: Group, body: Body | None, first: int, summits: bool) -> None:
 def _way_to_jump(one: Member, row: int) -> int:
     """The way that the strains were going where the path turned back: at a fibre's corner, or else at a fold."""
     which = one.path[row].fibre
-    rising = one.on[row, which] > one.on[row - 1, which] if which != NO_FIBRE else one.path[row].k < 0.0
+    rising = one.on[row, which].branch > one.on[row - 1, which].branch if which != NO_FIBRE else one.path[row].k < 0.0
     return 1 if rising else -1
 
 
@@ -114,7 +110,7 @@ def _end_or_jump(group: Group, body: Body | None, lane: int) -> None:
         bending.ending = LOST if row == 0 else bending.ending
         return
     for i in range(len(one.fibres)):
-        enter(one.fibres[i], one.branches, one.on[row, i], AT_REST)
+        enter(one.fibres[i], one.branches, one.on[row, i].branch, AT_REST)
     arc = path[row]
     e = jump(group.fibres, one, body, arc.strain, arc.kappa, _way_to_jump(one, row))
     if not math.isnan(e):

@@ -97,10 +97,8 @@ def first_passages(
         start, end = path[row].distance, path[row + 1].distance
         for k in range(j, stop, WIDTH):
             gap = take(values, k) - before
-            along = start + (
-                abs(gap) if by_curvature else where(gap == 0.0, 0.0, crossing(G, way, full(depth), gap, sign))
-            )
-            put(distance, k, where(along < end, along, end))
+            step = abs(gap) if by_curvature else where(gap == 0.0, 0.0, crossing(G, way, full(depth), gap, sign))
+            put(distance, k, where(start + step < end, start + step, end))
         if body is not None and row and not by_curvature:
             _correct(one, body, row, j, stop, values, distance)
         j = stop

@@ -7,7 +7,7 @@ from frcsweep.kernels.general.fibres import AT_REST, Fibres, advance, enter, nei
 from frcsweep.kernels.general.group import Member
 from frcsweep.kernels.general.laws import Branches
 from frcsweep.kernels.general.outline import above, is_first
-from frcsweep.kernels.jit import Index, helper, inline
+from frcsweep.kernels.jit import helper, inline
 
 
 @helper
@@ -66,25 +66,25 @@ def _branch_above(fibre: Fibres, branches: Branches, e: float) -> int:
 
 
 @inline
-def _force_rate(fibres: Fibres, branches: Branches, rising: Index, axis: float) -> float:
+def _force_rate(fibres: Fibres, branches: Branches, axis: float) -> float:
     """dN/dκ if the section starts to turn about the depth `axis`."""
     rate = 0.0
     for i in range(len(fibres)):
         fibre, arm = fibres[i], fibres[i].depth - axis
-        modulus = branches[rising[i]].modulus if arm > 0.0 else fibre.modulus
+        modulus = branches[fibres[i].rising].modulus if arm > 0.0 else fibre.modulus
         rate += fibre.weight * modulus * (arm if fibre.is_bar else 0.5 * arm * arm)
     return rate
 
 
 @helper
-def _turning_axis(one: Member, body: Body, rising: Index) -> float:
+def _turning_axis(one: Member, body: Body) -> float:
     """The depth at which that rate is zero for polygons and circles, by Newton's method; NaN if nothing resists."""
     fibres, depth, bands, circles = one.fibres, one.bending.depth, body.bands[one.lane], body.circles[one.lane]
     axis, low, high, stiffness, whole = 0.5 * depth, -math.inf, math.inf, 0.0, 0.0
     for _ in range(100):
         rate = stiffness = 0.0
         for i in range(len(fibres)):
-            fibre, below = fibres[i], one.branches[rising[i]].modulus
+            fibre, below = fibres[i], one.branches[fibres[i].rising].modulus
             modulus = fibre.modulus if fibre.is_bar and fibre.depth < axis else below
             rate, stiffness = (
                 rate + modulus * (fibre.first_moment - axis * fibre.area),
@@ -104,23 +104,24 @@ def _turning_axis(one: Member, body: Body, rising: Index) -> float:
 @helper
 def settle(one: Member, body: Body | None) -> float:
     """The uniform strain under the axial force, or NaN; each fibre is left on the branch that it bends into."""
-    fibres, branches, axial, rising, choice = one.fibres, one.branches, one.bending.axial, one.on[0], one.on[1]
+    fibres, branches, axial = one.fibres, one.branches, one.bending.axial
     e, force = 0.0, _place(fibres, branches, 0.0)
     if force != axial:
         e = _march(fibres, branches, 1 if axial > force else -1, axial, force)[0]
         if math.isnan(e) or math.isnan(_place(fibres, branches, e)):
             return math.nan
     for i in range(len(fibres)):
-        rising[i] = _branch_above(fibres[i], branches, e)
+        fibres[i].rising = _branch_above(fibres[i], branches, e)
     # A fibre on a corner, as all are at zero strain, goes up if the neutral axis lies above it.
     if body is not None:
-        one.bending.axis = _turning_axis(one, body, rising)
+        one.bending.axis = _turning_axis(one, body)
     for i in range(len(fibres)):
+        fibre = fibres[i]
         if body is None:
-            choice[i] = rising[i] != fibres[i].branch and _force_rate(fibres, branches, rising, fibres[i].depth) < 0.0
+            fibre.rises = fibre.rising != fibre.branch and _force_rate(fibres, branches, fibre.depth) < 0.0
         else:
-            choice[i] = fibres[i].depth > one.bending.axis
+            fibre.rises = fibre.depth > one.bending.axis
     for i in range(len(fibres)):
-        if choice[i]:
-            enter(fibres[i], branches, rising[i], AT_REST)
+        if fibres[i].rises:
+            enter(fibres[i], branches, fibres[i].rising, AT_REST)
     return e

@@ -18,7 +18,7 @@ class _Piece(NamedTuple):
 
 
 @kernel
-def interpolate(at: Array, x: Array, y: Array, slack: float, highest: Array, out: Array) -> None:
+def interpolate(at: Array, x: Array, y: Array, slack: float, keep: bool, highest: Array, out: Array) -> None:
     """y where x first reaches `at`. `highest` is room for the running maximum of a row of x."""
     for i in range(len(x)):
         values, xs, ys, top, after = at[row_for(at, i)], x[i], y[i], 0, 1
@@ -30,7 +30,8 @@ def interpolate(at: Array, x: Array, y: Array, slack: float, highest: Array, out
             value = load(values, j)
             within = (low <= value) & (value <= high)
             if not (some(within) and len(xs) > 1):
-                store(out, (i, j), full(math.nan))
+                if not keep:
+                    store(out, (i, j), full(math.nan))
                 continue
             while after > 1 and some(within & (highest[after - 1] >= value)):
                 after -= 1
@@ -41,7 +42,7 @@ def interpolate(at: Array, x: Array, y: Array, slack: float, highest: Array, out
             x0, x1, y0, y1 = piece
             share = where(x1 <= x0, 0.0, (value - x0) / (x1 - x0))
             share = where(share < 0.0, 0.0, where(share > 1.0, 1.0, share))
-            store(out, (i, j), where(within, y0 + share * (y1 - y0), math.nan))
+            store(out, (i, j), where(within, y0 + share * (y1 - y0), load(out[i], j) if keep else full(math.nan)))
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -9,19 +10,15 @@ from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, model_validator
 
 from frcsweep.declare.cases import Cases, Layer, Rule, table_of
-from frcsweep.declare.table import Input, find
+from frcsweep.declare.table import Input, find, formulas_in
 from frcsweep.errors import InputError, suggest
 from frcsweep.models.base import SectionModel
-from frcsweep.models.general.outputs import (
-    ANGLE_NAME,
-    CONTOUR,
-)
+from frcsweep.models.general.outputs import ANGLE_NAME, CONTOUR
 from frcsweep.sections.alike import distinct, first_if_alike, repeated
 from frcsweep.sections.chord import TENSION_SIDE
-from frcsweep.sections.curve import (
-    SIGNS,
-)
+from frcsweep.sections.curve import SIGNS
 from frcsweep.sections.laws import Material
+from frcsweep.sections.outline import Outline
 from frcsweep.sections.parts import Bars, Rectangle, Shape, Values, bar_rule, outline_of, rule_on, shape_rules
 from frcsweep.sections.regions import Points
 from frcsweep.sections.section import Section
@@ -79,6 +76,18 @@ class Drawn(SectionModel):
         """The table behind each index of the dimension `bar`."""
         return [bars for bars in self.bars for _ in range(bars.fibres)]
 
+    @cached_property
+    def _fixed_outline(self) -> Outline | None:
+        """One of plain numbers is made once, for the rules and for every batch."""
+        return (
+            None
+            if formulas_in(self._concrete)
+            else outline_of(self._concrete, list(self.materials), Cases(1, {}, {}).__getitem__)
+        )
+
+    def _outline(self, values: Values) -> Outline:
+        return self._fixed_outline or outline_of(self._concrete, list(self.materials), values)
+
     def layers(self) -> list[Layer]:
         concretes = {part.material for part in self._concrete}
         laws = {name: law for name, law in self.materials.items() if name not in concretes}
@@ -99,7 +108,7 @@ class Drawn(SectionModel):
                 inputs = {f"bars[{i}].depth": bars.depth} | heights
                 yield Rule(inputs, lambda d, *h: (d >= 0) & (d <= sum(h) * (1 + 1e-12)), remedy)
             else:
-                yield bar_rule(f"bars[{i}]", bars, self._concrete, list(self.materials))
+                yield bar_rule(f"bars[{i}]", bars, self._concrete, self._outline)
         if self.bars:
             yield from self._doubts()
 
@@ -108,7 +117,7 @@ class Drawn(SectionModel):
 
         def some_in_tension(values: Values) -> NDArray[np.bool_]:
             if self.shapes:
-                top, bottom = outline_of(self.shapes, list(self.materials), values).faces
+                top, bottom = self._outline(values).faces
             else:
                 top, bottom = np.zeros(1), np.sum([values(r.height) for r in self.rectangles], axis=0)
             down = (np.imag([at for bars in self.bars for at in bars.places(values)]) - top) / (bottom - top)
@@ -164,16 +173,16 @@ class Drawn(SectionModel):
         return np.array(places, complex).reshape(-1, some.size).T
 
     def _upright(self, cases: Cases) -> Shaped:
-        """As the study draws it. An outline that is the same in every case is made once."""
-        outline = outline_of(self._concrete, list(self.materials), first_if_alike(cases, self._concrete).__getitem__)
+        """As the study draws it."""
+        outline = self._outline(first_if_alike(cases, self._concrete).__getitem__)
         places, layers = self._places(cases), [bars.is_layer for bars in self._each_bar]
         bar_x = np.where(layers, outline.centroid.real[:, None], places.real)
         return Shaped(outline=outline, bar_x=repeated(bar_x, cases.size), **self._steel_and_laws(cases, places))
 
     def shaped(self, cases: Cases) -> Shaped:
         """Turned so that its neutral axis is level."""
-        angle = cases.get(ANGLE_NAME, 0.0)
-        return self._upright(cases).turned(turn(distinct(angle)))
+        factor = turn(distinct(cases[ANGLE_NAME])) if ANGLE_NAME in cases else np.ones(1, complex)
+        return self._upright(cases).turned(factor)
 
     def stack(self, cases: Cases) -> Section:
         """Level rectangles have a closed form."""

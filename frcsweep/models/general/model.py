@@ -37,7 +37,7 @@ from frcsweep.sections.curve import (
     Placing,
 )
 from frcsweep.sections.polylines import from_zero_moment
-from frcsweep.sections.section import ALONG_CURVE, Section
+from frcsweep.sections.section import ALONG_CURVE, Section, Window
 from frcsweep.sections.shaped import Shaped
 from frcsweep.sections.stiffness import stiffness
 
@@ -101,7 +101,7 @@ class General(Drawn):
         known = failure(stack, stack.bend_into(bent, placing, sign), out)
         if placing.by == "curvature" and (sign * placing.values < 0).any():
             curves = {name: target for name, target in bent.items() if name in ALONG_CURVE}
-            stack.bend_into(curves, placing, -sign, window=np.array([[0, np.inf]]))
+            stack.bend_into(curves, placing, -sign, Window(np.array([[0, np.inf]])))
         if "neutral_axis" in out:
             _neutral_axis(bent["top_strain"], bent["curvature"], out["neutral_axis"])
         if resolved:

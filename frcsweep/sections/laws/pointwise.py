@@ -63,7 +63,8 @@ def _plainly(holds: Callable[..., Any], one: Input, other: Input) -> bool:
 
 
 def _signed_alike(strain: Array, stress: Array) -> NDArray[np.bool_]:
-    return (stress == 0) | (strain * stress > 0)
+    alike: NDArray[np.bool_] = (stress == 0) | (strain * stress > 0)
+    return alike
 
 
 def point_rules(key: str, points: list[tuple[Input, Input]]) -> Iterator[Rule]:
