@@ -6,13 +6,16 @@ again at every level of a kernel. Here a helper stays as LLVM's intermediate cod
 
 import contextlib
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler, typed_passes, types
+from numba.core import base, codegen, compiler, typed_passes, types, untyped_passes
 from numba.core.types.misc import unliteral
+
+# A helper has no closures or with-blocks, and makes no arrays, so it has no expressions of them to rewrite.
+_NEEDLESS = (untyped_passes.WithLifting, untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
 
 
 class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -40,6 +43,10 @@ class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a kernel, with its own copy of each helper."""
 
+    def _optimize_functions(self, module: Any) -> None:
+        """The whole is optimised once, at the end."""
+        module.data_layout = self._codegen._data_layout
+
     def add_linking_library(self, library: Any) -> None:
         if library not in self._linking_libraries:
             super().add_linking_library(library)
@@ -64,9 +71,8 @@ class HelperCompiler(compiler.Compiler):  # type: ignore[misc]
         self.state.library.attributes = attributes
 
     def define_pipelines(self) -> Any:
-        """A helper makes no arrays, so it has no expressions of them to rewrite."""
         (pipeline,) = super().define_pipelines()
-        pipeline.passes = [step for step in pipeline.passes if step[0] is not typed_passes.NopythonRewrites]
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]
 
@@ -75,7 +81,12 @@ class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with _no_collection(), _remembered_signatures():
+        with (
+            _no_collection(),
+            _remembered(types.BaseFunction, "get_call_type", _types_called),
+            _remembered(types.Record, "__repr__", lambda record: record),
+            _remembered(base.BaseContext, "get_abi_sizeof", lambda _, kind: str(kind)),
+        ):
             return super().compile_extra(function)
 
 
@@ -91,24 +102,26 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
+def _types_called(function: Any, _: Any, arguments: Any, keywords: Any) -> Any:
+    return (function, *arguments, *dict(keywords).items())
+
+
 @contextlib.contextmanager
-def _remembered_signatures() -> Iterator[None]:
-    """Look up an operator once for each set of types. Numba's lock keeps other threads from compiling meanwhile."""
-    functions: Any = types.BaseFunction
-    look_up = functions.get_call_type
+def _remembered(owner: Any, name: str, key_of: Callable[..., Any]) -> Iterator[None]:
+    """Have a method work out each answer once. Numba's lock keeps other threads from compiling meanwhile."""
+    method = getattr(owner, name)
     known: dict[Any, Any] = {}
 
-    def remembered(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
-        key = (function, *arguments, *dict(keywords).items())
-        if key not in known:
-            known[key] = look_up(function, context, arguments, keywords)
+    def remembered(*arguments: Any) -> Any:
+        if (key := key_of(*arguments)) not in known:
+            known[key] = method(*arguments)
         return known[key]
 
-    functions.get_call_type = remembered
+    setattr(owner, name, remembered)
     try:
         yield
     finally:
-        functions.get_call_type = look_up
+        setattr(owner, name, method)
 
 
 def without_literals(helper: Any) -> Any:
