@@ -1,4 +1,4 @@
-"""One file for each name that `model =` takes."""
+"""One file or package for each name that `model =` takes."""
 
 import sys
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from frcsweep.declare.cases import table_of
 from frcsweep.declare.values import Array, Index
-from frcsweep.kernels.general import batch
+from frcsweep.kernels.general import loading
 from frcsweep.sections.polylines import plain
 from frcsweep.sections.regions import Circle, Points, Polygon, Region
 from frcsweep.sections.section import Edges
@@ -77,7 +77,7 @@ class Outline:
         return Edges(np.column_stack(depths), np.column_stack(weights), laws)
 
     @cached_property
-    def packed(self) -> batch.Outlines:
+    def packed(self) -> loading.Outlines:
         """As the kernels take it."""
         rows = len(self.area)
         sides, circles = [np.empty((rows, 0, 5))], [np.empty((rows, 0, 5))]
@@ -89,7 +89,7 @@ class Outline:
                     sides.append(np.stack([start.real, start.imag, end.real, end.imag, laws], axis=-1))
                 case Circle(centre, radius):
                     circles.append(table_of(rows, [centre.real, centre.imag, radius, part.sign, law])[:, None])
-        return batch.Outlines(plain(np.concatenate(sides, axis=1)), plain(np.concatenate(circles, axis=1)))
+        return loading.Outlines(plain(np.concatenate(sides, axis=1)), plain(np.concatenate(circles, axis=1)))
 
     def owner(self, number: int) -> Index:
         """The solid that a part is, or is cut from: the smallest that encloses it."""

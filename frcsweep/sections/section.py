@@ -4,13 +4,14 @@ import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from frcsweep.declare.values import Array, Index, Results
-from frcsweep.kernels.general import batch
+from frcsweep.kernels.general import batch, loading
 from frcsweep.kernels.general.key_points import KeyPoints
 from frcsweep.sections.alike import columns, distinct, repeated
 from frcsweep.sections.curve import Placing
@@ -87,11 +88,11 @@ class Section(ABC):
     def upside_down(self) -> Self: ...
 
     @property
-    def outlines(self) -> batch.Outlines | None:
+    def outlines(self) -> loading.Outlines | None:
         """The polygons and circles, where the edges do not say all."""
         return None
 
-    @property
+    @cached_property
     def fibre_law(self) -> Index:
         return np.array([*self.edges.law, *self.bar_law], dtype=np.int64)
 
@@ -180,9 +181,9 @@ class Section(ABC):
             out[key][:] = at_keys[name][:, KeyPoints._fields.index(field)]
         return bent.ending, bent.failed
 
-    def _packed_laws(self) -> batch.Laws:
+    def _packed_laws(self) -> loading.Laws:
         laws = [distinct(law) for law in self.laws]
-        return batch.Laws(
+        return loading.Laws(
             points=plain(np.concatenate([law.reshape(-1, 2) for law in laws])),
             start=np.array([0, *itertools.accumulate(law.size // 2 for law in laws[:-1])], np.int64),
             stride=np.array([law.shape[1] * (len(law) > 1) for law in laws], np.int64),
@@ -190,11 +191,11 @@ class Section(ABC):
             elastic_limit=plain(columns(self.elastic_limits), np.int64),
         )
 
-    def _packed(self, forces: Array, sign: int) -> batch.Sections:
+    def _packed(self, forces: Array, sign: int) -> loading.Sections:
         edges, outlines = self.edges, self.outlines
         parts = (edges.depth, edges.weight, self.depth, self.bar_depth, self.bar_area, self.prestrain)
         rows = max(len(outlines.sides) if outlines else 1, *(len(distinct(part)) for part in parts))
-        return batch.Sections(
+        return loading.Sections(
             depth=plain(columns([edges.depth, self.bar_depth], rows)),
             weight=plain(columns([edges.weight, self.bar_area], rows)),
             prestrain=plain(columns([np.zeros((1, len(edges.law))), self.prestrain], rows)),

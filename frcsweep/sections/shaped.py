@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from frcsweep.declare.values import Array
-from frcsweep.kernels.general import batch, integrals
+from frcsweep.kernels.general import integrals, loading
 from frcsweep.kernels.general.laws import BRANCH
 from frcsweep.kernels.general.outline import new_bands
 from frcsweep.sections.alike import distinct
@@ -55,7 +55,7 @@ class Shaped(Section):
         return Edges(self._by_case(depth), self._by_case(weight), law)
 
     @property
-    def outlines(self) -> batch.Outlines:
+    def outlines(self) -> loading.Outlines:
         return self.outline.packed
 
     def area_below(self, depth: Array) -> Array:

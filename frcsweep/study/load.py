@@ -147,7 +147,8 @@ def _wrapped(
     bare: Evaluation, derive: Derive, steps: list[Step], conditions: Conditions, quantities: Mapping[str, Quantity]
 ) -> Evaluation:
     """Derived values are innermost, for the searches to use, but for those that ask how a search fared."""
-    early, late = derive.split([CASE_STATUS, *(name for step in steps for name in step.reports)])
+    reports = [CASE_STATUS, *(name for step in steps for name in step.reports)]
+    early, late = derive.split(reports) if derive.values else (derive, derive)
     evaluation = conditions.guard(early.wrap(bare, quantities), searching=True)
     for step in steps:
         evaluation = step.wrap(evaluation, quantities)

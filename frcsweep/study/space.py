@@ -26,7 +26,7 @@ class Axis:
         first, end, size = start // stride, (stop - 1) // stride + 1, self.dimension.size
         take = self.filled[name].take if name in self.filled else self.dimension.coordinates[name].take
         one_turn = take(np.arange(first, min(end, first + size)) % size)
-        runs = np.tile(one_turn, math.ceil((end - first) / size))[: end - first]
+        runs = one_turn[None].repeat(math.ceil((end - first) / size), axis=0).ravel()[: end - first]
         if stride == 1:
             return runs
         bounds = np.arange(first, end + 1) * stride

@@ -8,6 +8,18 @@ import pytest
 
 from frcsweep.kernels.lanes.arithmetic import WIDTH, full, some, where
 from frcsweep.kernels.lanes.memory import load, new_table, read, read_lane, store, write
+from frcsweep.kernels.lanes.records import (
+    abreast,
+    assign,
+    in_lane,
+    leading,
+    new_records,
+    numbered,
+    only,
+    pick,
+    side_by_side,
+    taken,
+)
 
 
 class Pair(NamedTuple):
@@ -43,3 +55,35 @@ def test_lanes_agree_with_arrays_and_stay_within_them(size, size_of_y):
         assert (flags[size:] == 99).all()
         outcomes.append(np.vstack([out, flags[:size]]))
     np.testing.assert_array_equal(*outcomes)
+
+
+RECORD = side_by_side(["a", "b"], ["count"])
+
+
+@numba.njit
+def use_records(records, x, out):
+    for lane in range(WIDTH):
+        for record in in_lane(records, lane):
+            record.a, record.b, record.count = x[lane], -1.0, lane
+    both = abreast(records[0])
+    positive = both.a > 0.0
+    assign(only(positive, records[1]), Pair(both.a + both.count, 5.0))
+    only(~positive, records[1]).count = 10.0 * numbered()
+    for lane in range(WIDTH):
+        record = in_lane(records, lane)[1]
+        out[0, lane], out[1, lane], out[2, lane] = (
+            record.a,
+            pick(taken(Pair, abreast(records[1])).b, lane),
+            record.count,
+        )
+        out[3, lane], out[4, lane] = pick(positive, lane), pick(taken(Pair, record).a, WIDTH - 1 - lane)
+    return leading(positive)
+
+
+@pytest.mark.parametrize("first_negative", [0, 3, WIDTH])
+def test_records_side_by_side_are_the_same_in_one_lane_and_abreast(first_negative):
+    lane, out = np.arange(WIDTH), np.empty((5, WIDTH))
+    x = np.where(np.isin(lane, (first_negative, first_negative + 2)), -1, 1) * (lane + 0.5)
+    assert use_records(new_records(2, RECORD), x, out) == first_negative
+    a = np.where(x > 0, x + lane, x)
+    np.testing.assert_array_equal(out, [a, np.where(x > 0, 5, -1), np.where(x > 0, lane, 10 * lane), x > 0, a])

@@ -9,8 +9,9 @@ from frcsweep.kernels.general.body import CORNER, DISC, LINEAR, STATE, STATES, B
 from frcsweep.kernels.general.fibres import FIBRE
 from frcsweep.kernels.general.group import ARC, BENDING, DONE, ON, Group, Member, member
 from frcsweep.kernels.general.key_points import KeyPoints, first_past, peak
-from frcsweep.kernels.general.laws import BRANCH, straighten, tabulate
-from frcsweep.kernels.general.outline import measure, new_bands, share_out
+from frcsweep.kernels.general.laws import BRANCH
+from frcsweep.kernels.general.loading import UNLOADED, Laws, Outlines, Sections, load
+from frcsweep.kernels.general.outline import new_bands
 from frcsweep.kernels.general.path import LOST, begin, trace
 from frcsweep.kernels.general.points import SPARE, Points, event_at, fill, first_passages, spread_out
 from frcsweep.kernels.general.start import axial_capacity, settle
@@ -24,38 +25,6 @@ SPREAD, DENSE, AT_CURVATURE, AT_BOTTOM_STRAIN = range(4)  # DENSE crowds the poi
 NO_EQUILIBRIUM = 4  # one more way for a path to end
 _KEYS = len(KeyPoints._fields)
 _FIRST_ROWS = 256  # of a path; there are more if one needs them
-_UNLOADED = -1
-
-
-class Laws(NamedTuple):
-    """The (strain, stress) of each law in each section. A law that all the sections share stands once."""
-
-    points: Array
-    start: Index  # of each law, among the points
-    stride: Index  # from one section to the next
-    first_branch: Index  # of each law, and one past the last
-    elastic_limit: Index  # by law, with a row a section or one for all: the point where it cracks or yields
-
-
-class Sections(NamedTuple):
-    """A batch, turned so that it sags. The arrays before `axial` have a row a section, or all of them one row."""
-
-    depth: Array  # of each fibre
-    weight: Array
-    prestrain: Array
-    full_depth: Array
-    centroid: Array
-    axial: Array  # each section is bent under each force in its row, and each bending has a row of results
-    law: Index  # of each fibre
-    edges: int  # how many of the fibres are not bars
-    sign: int  # −1 if they were turned over, so that the results are turned back
-
-
-class Outlines(NamedTuple):
-    """As outline.py has them, with a row a section or one for all."""
-
-    sides: Array
-    circles: Array
 
 
 class Request(NamedTuple):
@@ -88,57 +57,11 @@ class Bent(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    group: Group
+    final: bool  # whether its paths may have no more rows
     marks: Array
     values: Array  # the abscissae that are in the window, and NaN for the others
     points: Points
-
-
-@inline
-def _load_fibres(laws: Laws, sections: Sections, i: int, one: Member) -> None:
-    for j in range(len(one.fibres)):
-        fibre, law = one.fibres[j], sections.law[j]
-        fibre.depth, fibre.weight = sections.depth[i, j], sections.weight[i, j]
-        fibre.prestrain, fibre.is_bar = sections.prestrain[i, j], j >= sections.edges
-        fibre.area = fibre.weight if fibre.is_bar else fibre.weight * fibre.depth
-        fibre.first_moment = fibre.area * fibre.depth * (1.0 if fibre.is_bar else 0.5)
-        fibre.second_moment = fibre.area * fibre.depth**2 * (1.0 if fibre.is_bar else 1 / 3)
-        fibre.first, fibre.last = laws.first_branch[law], laws.first_branch[law + 1] - 1
-    one.bending.depth = sections.full_depth[i]
-
-
-@inline
-def _load_outline(outlines: Outlines, sections: Sections, i: int, one: Member, body: Body) -> None:
-    sides, circles = outlines.sides[row_for(outlines.sides, i)], outlines.circles[row_for(outlines.circles, i)]
-    measure(sections.depth[i], sections.weight[i], sides, body.bands[one.lane])
-    for j in range(len(circles)):
-        for column in range(circles.shape[1]):
-            body.circles[one.lane, j, column] = circles[j, column]
-
-
-@inline
-def _load(laws: Laws, sections: Sections, outlines: Any, i: int, one: Member, body: Body | None) -> None:
-    """Put a section in a lane. What all the sections share is there already, after the first."""
-    fresh, one.bending.section = one.bending.section == _UNLOADED, i
-    for law in range(len(laws.start)):
-        if fresh or laws.stride[law]:
-            first, stop, start = (
-                laws.first_branch[law],
-                laws.first_branch[law + 1],
-                laws.start[law] + i * laws.stride[law],
-            )
-            tabulate(laws.points[start : start + stop - first - 1], one.branches[first:stop])
-            if body is not None:
-                straighten(one.branches[first:stop])
-    if fresh or len(sections.depth) > 1:
-        _load_fibres(laws, sections, row_for(sections.depth, i), one)
-        if body is not None:
-            if fresh or len(outlines.sides) > 1:
-                _load_outline(outlines, sections, row_for(sections.depth, i), one, body)
-            share_out(body.bands[one.lane], body.circles[one.lane], one.bending.depth, one.fibres)
-    limits = laws.elastic_limit[min(i, len(laws.elastic_limit) - 1)]
-    for j in range(len(one.fibres) if fresh or len(laws.elastic_limit) > 1 else 0):
-        fibre = one.fibres[j]
-        fibre.limit = fibre.first + limits[sections.law[j]] + 1
 
 
 @helper
@@ -233,32 +156,23 @@ def _report(
 
 @inline
 def _bend_all(
-    laws: Laws,
-    sections: Sections,
-    outlines: Any,
-    request: Request,
-    group: Group,
-    body: Body | None,
-    scratch: Scratch,
-    out: Bent,
-    done: int,
-    final: bool,
+    laws: Laws, sections: Sections, outlines: Any, request: Request, scratch: Scratch, body: Any, out: Bent, done: int
 ) -> int:
-    forces = sections.axial.shape[1]
+    group, forces = scratch.group, sections.axial.shape[1]
     for lane in range(WIDTH):
         bending = in_lane(group.bending, lane)[0]
-        bending.section, bending.first = _UNLOADED, DONE
+        bending.section, bending.first = UNLOADED, DONE
     for first in range(done, sections.axial.size, WIDTH):
         count = min(WIDTH, sections.axial.size - first)
         for lane in range(count):
             one, (i, force) = member(group, lane), divmod(first + lane, forces)
             if one.bending.section != i:
-                _load(laws, sections, outlines, i, one, body)
+                load(laws, sections, outlines, i, one, body)
             for side in range(out.capacity.shape[1]):
                 out.capacity[i, side] = axial_capacity(one.fibres, one.branches, 2 * side - 1) / 1e3
             if not len(out.capacity):
                 _start(one, body, sections.axial[i, force] * 1e3)
-        if not (trace(group, body, request.peak) or final):
+        if not (trace(group, body, request.peak) or scratch.final):
             return first
         for lane in range(0 if len(out.capacity) else count):
             _report(member(group, lane), body, sections, request, scratch, out, first + lane)
@@ -267,23 +181,17 @@ def _bend_all(
 
 @kernel
 def _analyse(
-    laws: Laws,
-    sections: Sections,
-    outlines: Any,
-    request: Request,
-    group: Group,
-    body: Body | None,
-    scratch: Scratch,
-    out: Bent,
-    done: int,
-    final: bool,
+    laws: Laws, sections: Sections, outlines: Any, request: Request, scratch: Scratch, body: Any, out: Bent, done: int
 ) -> int:
-    """Go on from `done` bendings, and return how many are done. Unless it is `final`, stop if a path lacks room."""
-    return _bend_all(laws, sections, outlines, request, group, body, scratch, out, done, final)
+    """Go on from `done` bendings until a path lacks room, and return how many are done.
+
+    The loop is a helper's, where no references are counted.
+    """
+    return _bend_all(laws, sections, outlines, request, scratch, body, out, done)
 
 
-def _new_group(laws: Laws, fibres: int, rows: int) -> Group:
-    return Group(
+def _new_scratch(laws: Laws, fibres: int, points: int, rows: int, final: bool) -> Scratch:
+    group = Group(
         fibres=new_records(fibres, FIBRE),
         branches=np.zeros((WIDTH, laws.first_branch[-1]), BRANCH),
         path=new_records(rows, ARC, np.empty),
@@ -291,6 +199,8 @@ def _new_group(laws: Laws, fibres: int, rows: int) -> Group:
         bending=new_records(1, BENDING),
         probes=new_records(PROBES, PROBE),
     )
+    values, *along = np.zeros((1 + len(Points._fields), max(points, _KEYS) + SPARE))
+    return Scratch(group, final, np.empty(3 * (rows + _KEYS)), values, Points(*along))
 
 
 def _new_body(laws: Laws, sections: Sections, outlines: Outlines) -> Body:
@@ -308,15 +218,8 @@ def analyse(laws: Laws, sections: Sections, outlines: Outlines | None, request: 
     """A section that cannot be bent gets NaN. So does one whose path passes each corner of its laws many times."""
     branches = laws.first_branch[sections.law + 1] - laws.first_branch[sections.law]
     most = (400 if outlines else 64) + 6 * int((branches + 1).sum())
-    values, *points = np.zeros((1 + len(Points._fields), max(request.abscissae.shape[1], _KEYS) + SPARE))
-    body, done, rows = _new_body(laws, sections, outlines) if outlines else None, 0, _FIRST_ROWS
+    body, done, rows = _new_body(laws, sections, outlines) if outlines else None, 0, min(_FIRST_ROWS, most)
     while done < sections.axial.size:
-        rows = min(rows, most)
-        group, scratch = (
-            _new_group(laws, len(sections.law), rows),
-            Scratch(np.empty(3 * (rows + _KEYS)), values, Points(*points)),
-        )
-        done, rows = (
-            _analyse(laws, sections, outlines, request, group, body, scratch, out, done, rows == most),
-            2 * rows,
-        )
+        scratch = _new_scratch(laws, len(sections.law), request.abscissae.shape[1], rows, rows == most)
+        done = _analyse(laws, sections, outlines, request, scratch, body, out, done)
+        rows = min(2 * rows, most)

@@ -191,16 +191,20 @@ def balance(body: Body, way: Lanes, count: int) -> None:
 
     Each step solves the force's parabola, so the error left is of the order of the last step cubed.
     """
-    axial, tolerance = abreast(body.linear[0]).axial, 2e-5 * abreast(body.linear[0]).depth
+    section = abreast(body.linear[0])
+    axial, tolerance, rounding = section.axial, 2e-5 * section.depth, 1e-14 * section.depth
     for _ in range(30):
         survey(body, count)
         settled = True
         for k in range(count):
-            moving = abreast(body.states[k]).moving != 0.0
+            state = abreast(body.states[k])
+            N, M, K0, K1, K2, D0, D1, D2 = taken(Forces, state)
+            # Where the width is constant at each corner, the conic is exact.
+            moving = (state.moving != 0.0) & ~(abs(N - axial) <= rounding * state.kappa * abs(K0))
+            state.moving = full(0.0)
             if not some(moving):
                 continue
             state = only(moving, body.states[k])
-            N, M, K0, K1, K2, D0, D1, D2 = taken(Forces, state)
             x = root_with_slope(0.5 * D0, K0, N - axial, way * real_root(K0 * K0 - 2.0 * D0 * (N - axial)))
             x = where(abs(x) < math.inf, x, 0.0)
             state.e, state.M = state.e + x, M + x * (K1 + 0.5 * x * D1)

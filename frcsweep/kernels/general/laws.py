@@ -35,14 +35,16 @@ def stress_on(branch: Any, strain: Lanes) -> Lanes:
 def tabulate(points: Array, branches: Branches) -> None:
     """Branch i ends at point i. There is one more branch than there are points."""
     last, first_fall, last_fall = len(points), len(points) + 1, -1  # the nearest to zero, on each side of it
+    high, after = points[0, 0], points[0, 1]
     for i in range(last + 1):
-        branch, before, after = branches[i], max(i - 1, 0), min(i, last - 1)
-        low, high, rise = points[before, 0], points[after, 0], points[after, 1] - points[before, 1]
+        branch, low, before = branches[i], high, after
+        if i < last:
+            high, after = points[i, 0], points[i, 1]
+        rise = after - before
         branch.modulus = rise / (high - low) if high > low else 0.0
-        branch.start = min(max(0.0, low), high)
-        branch.stress = points[before, 1] if low > 0.0 else points[after, 1] if high < 0.0 else 0.0
-        branch.low = min(low, -FAR) if i == 0 and points[before, 1] == 0.0 else low
-        branch.high = max(high, FAR) if i == last and points[after, 1] == 0.0 else high
+        branch.start, branch.stress = (low, before) if low > 0.0 else (high, after) if high < 0.0 else (0.0, 0.0)
+        branch.low = min(low, -FAR) if i == 0 and before == 0.0 else low
+        branch.high = max(high, FAR) if i == last and after == 0.0 else high
         if rise < 0.0:
             first_fall, last_fall = (min(first_fall, i), last_fall) if high > 0.0 else (first_fall, i)
     for i in range(last + 1):

@@ -10,18 +10,27 @@ from frcsweep.kernels.general.outline import above, is_first
 from frcsweep.kernels.jit import helper, inline
 
 
+@inline
+def _branch_at(fibre: Fibres, branches: Branches, strain: float) -> int:
+    """The first that has a length and reaches that strain, or else the last that has a length."""
+    on = fibre.first
+    for branch in range(fibre.first, fibre.last + 1):
+        if branches[branch].high > branches[branch].low:
+            on = branch
+            if strain <= branches[branch].high:
+                break
+    return int(on)
+
+
 @helper
 def _place(fibres: Fibres, branches: Branches, e: float) -> float:
     """Put each fibre on its branch at a uniform strain. Returns the force, or NaN beyond any law."""
     force = 0.0
     for i in range(len(fibres)):
         fibre = fibres[i]
-        strain, on = strain_of(fibre, e, 0.0), fibre.first
-        for branch in range(fibre.first, fibre.last + 1):
-            if branches[branch].high > branches[branch].low:
-                on = branch
-                if strain <= branches[branch].high:
-                    break
+        strain, on = strain_of(fibre, e, 0.0), max(fibre.branch, fibre.first)  # it is likely to be there still
+        if not branches[on].low < strain <= branches[on].high:
+            on = _branch_at(fibre, branches, strain)
         if fibre.weight and not branches[on].low - 1e-15 <= strain <= branches[on].high + 1e-15:
             return math.nan
         enter(fibre, branches, on, AT_REST)

@@ -3,11 +3,26 @@
 import math
 from typing import NamedTuple
 
-from frcsweep.kernels.jit import Array, kernel
+from frcsweep.kernels.jit import Array, inline, kernel
 from frcsweep.kernels.lanes.arithmetic import WIDTH, Lanes, full, some, where
 from frcsweep.kernels.lanes.memory import load, store
 from frcsweep.kernels.lanes.records import numbered
+from frcsweep.kernels.lanes.vectors import put, take
 from frcsweep.kernels.spacing import row_for
+
+
+@inline
+def _load(values: Array, j: int) -> Lanes:
+    """Some processors fetch ahead only for loads and stores that have no mask."""
+    return take(values, j) if j + WIDTH <= len(values) else load(values, j)
+
+
+@inline
+def _store(values: Array, j: int, lanes: Lanes) -> None:
+    if j + WIDTH <= len(values):
+        put(values, j, lanes)
+    else:
+        store(values, (j,), lanes)
 
 
 class _Piece(NamedTuple):
@@ -17,46 +32,55 @@ class _Piece(NamedTuple):
     y1: Lanes
 
 
+@inline
+def _read_off(values: Array, xs: Array, ys: Array, slack: float, keep: bool, highest: Array, found: Array) -> None:
+    top, after = 0, 1
+    for k in range(len(xs)):
+        top = k if xs[k] > xs[top] else top
+        highest[k] = xs[top]
+    low, high = xs[0] - slack * abs(xs[0]), xs[top] + slack * abs(xs[top]) if len(xs) > 1 else math.nan
+    for j in range(0, len(values), WIDTH):
+        value = _load(values, j)
+        within = (low <= value) & (value <= high)
+        if not some(within):
+            if not keep:
+                _store(found, j, full(math.nan))
+            continue
+        while after > 1 and some(within & (highest[after - 1] >= value)):
+            after -= 1
+        piece = _Piece(full(xs[after - 1]), full(xs[after]), full(ys[after - 1]), full(ys[after]))
+        while after < top and some(within & (highest[after] < value)):
+            beyond, after = highest[after] < value, after + 1
+            piece = where(beyond, _Piece(xs[after - 1], xs[after], ys[after - 1], ys[after]), piece)
+        x0, x1, y0, y1 = piece
+        share = where(x1 <= x0, 0.0, (value - x0) / (x1 - x0))
+        share = where(share < 0.0, 0.0, where(share > 1.0, 1.0, share))
+        _store(found, j, where(within, y0 + share * (y1 - y0), _load(found, j) if keep else full(math.nan)))
+
+
 @kernel
 def interpolate(at: Array, x: Array, y: Array, slack: float, keep: bool, highest: Array, out: Array) -> None:
     """y where x first reaches `at`. `highest` is room for the running maximum of a row of x."""
     for i in range(len(x)):
-        values, xs, ys, top, after = at[row_for(at, i)], x[i], y[i], 0, 1
-        for k in range(len(xs)):
-            top = k if xs[k] > xs[top] else top
-            highest[k] = xs[top]
-        low, high = xs[0] - slack * abs(xs[0]), xs[top] + slack * abs(xs[top])
-        for j in range(0, len(values), WIDTH):
-            value = load(values, j)
-            within = (low <= value) & (value <= high)
-            if not (some(within) and len(xs) > 1):
-                if not keep:
-                    store(out, (i, j), full(math.nan))
-                continue
-            while after > 1 and some(within & (highest[after - 1] >= value)):
-                after -= 1
-            piece = _Piece(full(xs[after - 1]), full(xs[after]), full(ys[after - 1]), full(ys[after]))
-            while after < top and some(within & (highest[after] < value)):
-                beyond, after = highest[after] < value, after + 1
-                piece = where(beyond, _Piece(xs[after - 1], xs[after], ys[after - 1], ys[after]), piece)
-            x0, x1, y0, y1 = piece
-            share = where(x1 <= x0, 0.0, (value - x0) / (x1 - x0))
-            share = where(share < 0.0, 0.0, where(share > 1.0, 1.0, share))
-            store(out, (i, j), where(within, y0 + share * (y1 - y0), load(out[i], j) if keep else full(math.nan)))
+        _read_off(at[row_for(at, i)], x[i], y[i], slack, keep, highest, out[i])
+
+
+@inline
+def _spread_row(marks: Array, row: Array) -> None:
+    first, intervals, done = marks[0], len(row) - len(marks) + 1, 0
+    scale = (marks[-1] - first) / intervals**2
+    for m in range(len(marks)):
+        place = math.sqrt((marks[m] - first) / scale)
+        below = min(int(place), intervals - 1) if place >= 0.0 else intervals - 1 if m else 0
+        for j in range(done, below, WIDTH):  # what spills over is overwritten
+            steps = numbered() + (j + 1)
+            point = first + scale * (steps * steps)
+            _store(row, j + m, where(marks[m] < point, marks[m], point))
+        row[below + m], done = marks[m], below
 
 
 @kernel
 def spread_through(marks: Array, out: Array) -> None:
     """Points that rise as squares from the first of the rising `marks` to the last, with all those sorted in."""
     for i in range(len(marks)):
-        first, span = marks[i, 0], marks[i, -1] - marks[i, 0]
-        intervals, done = out.shape[1] - marks.shape[1] + 1, 0
-        scale = span / intervals**2
-        for m in range(marks.shape[1]):
-            place = math.sqrt((marks[i, m] - first) / scale)
-            below = min(int(place), intervals - 1) if place >= 0.0 else intervals - 1 if m else 0
-            for j in range(done, below, WIDTH):  # what spills over is overwritten
-                steps = numbered() + (j + 1)
-                point = first + scale * (steps * steps)
-                store(out, (i, j + m), where(marks[i, m] < point, marks[i, m], point))
-            out[i, below + m], done = marks[i, m], below
+        _spread_row(marks[i], out[i])

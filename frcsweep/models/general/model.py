@@ -75,8 +75,10 @@ class General(Drawn):
         return self._objection(cases.first()) and self._objection(cases)
 
     def _objection(self, cases: Cases) -> str | None:
-        compression, tension = self.stack(cases).axial_capacity()
         force = cases["axial_force"]
+        if not (force[0] or any(cases[bars.prestrain][0] for bars in self.bars)):
+            return None  # it is at rest
+        compression, tension = self.stack(cases).axial_capacity()
         if ((compression <= force) & (force <= tension)).any():
             return None
         if np.isnan(compression[0]):

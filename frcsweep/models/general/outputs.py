@@ -89,7 +89,8 @@ BENT = {*ALONG_CURVE, *at_key_points(POINT)}
 def failure(stack: Section, known: Results, wanted: Container[str]) -> Results:
     """The status, and the failure if it is wanted, from how each path ended."""
     ending, law = known["ending"], known["law"]
-    status = np.select([ending == batch.NO_EQUILIBRIUM, ending == path.LOST], [_BEYOND_CAPACITY, _CANNOT_BEND], _OK)
+    status = np.where(ending == batch.NO_EQUILIBRIUM, _BEYOND_CAPACITY, _OK)
+    status[ending == path.LOST] = _CANNOT_BEND
     if "failure_mode" not in wanted and "failure_material" not in wanted:
         return {"section_status": status}
     rupture = np.where(stack.never_yields[law, np.arange(len(law))], FRP_RUPTURE, STEEL_RUPTURE)
