@@ -11,10 +11,9 @@ from frcsweep.errors import InputError, located
 from frcsweep.figures.reduced import with_centres
 from frcsweep.figures.select import check_dimension, position, relative_gain, select, variable
 from frcsweep.figures.shown import Shown, plain
-from frcsweep.figures.spec import Plot
+from frcsweep.figures.spec import MAX_LINES, Plot
 
 MAX_PANELS = 36
-MAX_LINES = 200
 
 Index = dict[str, int]
 
@@ -94,14 +93,29 @@ def selected(results: Mapping[str, xr.Dataset], plot: Plot) -> list[Source]:
                 "panels": [name for name in plot.panels if name not in absent],
             }
         )
+        curves = [{name: value for name, value in curve.items() if name not in absent} for curve in plot.curves]
         with located(label if len(results) > 1 else None):
-            data = with_centres(select(whole, own.select))
-            for name, pair in plot.gain.items():
-                check_dimension(data, name)
-                with located("gain"):
-                    data = data.isel({name: sorted({position(data, name, value) for value in pair})})
-        sources.append(Source(plain(label), data, own))
+            kept = select(_numbered(whole, [plot.x, *plot.y]), own.select)
+            for curve in [c for number, c in enumerate(curves) if c not in curves[:number]] or [{}]:
+                with located("curves"):
+                    data = with_centres(select(kept, curve))
+                    index = {name: position(kept, name, value) for name, value in curve.items()}
+                words = [plain(label), *Source("", kept, own).equations(index)]
+                sources.append(Source(", ".join(filter(None, words)), _both_sides(data, plot), own))
     return sources
+
+
+def _numbered(data: xr.Dataset, axes: Sequence[str | None]) -> xr.Dataset:
+    """A dimension without labels, as `sample` is, can be an axis too."""
+    return data.assign_coords({name: data[name] for name in axes if name in data.dims and name not in data.coords})
+
+
+def _both_sides(data: xr.Dataset, plot: Plot) -> xr.Dataset:
+    for name, pair in plot.gain.items():
+        check_dimension(data, name)
+        with located("gain"):
+            data = data.isel({name: sorted({position(data, name, value) for value in pair})})
+    return data
 
 
 def each_placed(sources: Sequence[Source], place: Callable[[Source], Source]) -> list[Source]:

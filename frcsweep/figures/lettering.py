@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.category import StrCategoryFormatter
 from matplotlib.cm import ScalarMappable
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Annotation, Text
@@ -118,8 +119,10 @@ class Lettering:
             axis.label.set_text(choices[-1])
             if shown.words:
                 axis.set_ticks(list(shown.words), [plain(word) for word in shown.words.values()])
-            elif axis.units is None:  # else its ticks are the user's text
+            elif axis.units is None:
                 _number(axis, sign, size, (axis if axis in labelled else labelled[0]).label)
+            else:
+                _as_text(axis)
             if _is_x(axis) and not brief:
                 self._steps.append(functools.partial(_part_ticks, axis))
         for axis in labelled:
@@ -178,6 +181,13 @@ class Lettering:
 
         faults(min(_CORNERS, key=faults))
         self._notes.append(note)
+
+
+def _as_text(axis: Axis) -> None:
+    """Ticks that are the user's labels hold no mathematics."""
+    labels = axis.get_major_formatter()
+    if isinstance(labels, StrCategoryFormatter):
+        axis.set_major_formatter(lambda place, number: plain(labels(place, number)))
 
 
 def _number(axis: Axis, sign: str, size: float, label: Text) -> None:

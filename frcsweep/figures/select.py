@@ -39,14 +39,23 @@ def position(data: xr.Dataset | xr.DataArray, name: str, value: object) -> int:
     return int(matches.argmax())
 
 
+def _kept(data: xr.Dataset, name: str, value: object) -> int | list[int] | slice:
+    if isinstance(value, dict):
+        if not value or value.keys() - {"first", "every"} or not all(type(n) is int and n > 0 for n in value.values()):
+            raise InputError(f"select.{name}: {value} is not valid. Write, say, {{every = 10}} or {{first = 1000}}.")
+        return slice(None, value.get("first"), value.get("every"))
+    if not isinstance(value, list):
+        return position(data, name, value)
+    if not value:
+        raise InputError(f"select.{name}: the list is empty. Give at least one value.")
+    return [position(data, name, one) for one in value]
+
+
 def select(data: xr.Dataset, wanted: Mapping[str, Any]) -> xr.Dataset:
-    """A list of values keeps its dimension, and a single value drops it."""
+    """A list of values keeps its dimension, as `every` and `first` do, and a single value drops it."""
     for name, value in wanted.items():
         check_dimension(data, name)
-        if isinstance(value, list) and not value:
-            raise InputError(f"select.{name}: the list is empty. Give at least one value.")
-        index = [position(data, name, v) for v in value] if isinstance(value, list) else position(data, name, value)
-        data = data.isel({name: index})
+        data = data.isel({name: _kept(data, name, value)})
     return data
 
 

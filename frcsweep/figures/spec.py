@@ -12,11 +12,12 @@ from frcsweep.figures.kinds import KINDS
 
 FORMATS = (".png", ".pdf", ".svg", ".eps", ".tif", ".tiff")
 MM_AN_INCH = 25.4
+MAX_LINES = 200
 MAX_PIXELS = 150_000_000
 # A kind of figure refuses these unless it heeds them.
 SPECIAL_KEYS = (
     *("xlabel", "ylabel", "zlabel", "xunit", "yunit", "zunit", "units"),
-    *("zscale", "shade", "equality"),
+    *("zscale", "shade", "equality", "curves"),
 )
 
 
@@ -64,7 +65,12 @@ class Plot(Table):
     z: str | None = Field(None, description="the output that a chart shows, or that colours scattered points")
     lines: Names = Field([], description="dimensions drawn as lines")
     panels: Names = Field([], description="dimensions drawn as panels")
-    select: dict[str, Any] = Field({}, description="the value, or values, to keep of some dimensions")
+    select: dict[str, Any] = Field(
+        {}, description="the value, or values, to keep of some dimensions; or `{every = 10}`, or `{first = 1000}`"
+    )
+    curves: list[dict[str, int | float | str]] = Field(
+        [], max_length=MAX_LINES, description="single cases to draw, each with its values: `[{mu = 0.2, d = 300}, ...]`"
+    )
     gain: dict[str, Pair] = Field({}, max_length=1, description="`{alpha = [a, b]}` draws (y(b) − y(a)) / y(a)")
     levels: list[Constant] = Field([], description="values of a chart's iso-lines")
     mark: Literal["min", "max"] | None = Field(None, description="marks and labels that extreme of each line or chart")
@@ -96,6 +102,11 @@ class Plot(Table):
     def _check(self) -> Self:
         if not 0 <= self.quantiles[0] < self.quantiles[1] <= 1:
             raise InputError(f"quantiles = {list(self.quantiles)} must rise from 0 to 1. Write, say, [0.05, 0.95].")
+        for curve in self.curves:
+            if not curve:
+                raise InputError("curves has an empty entry. Give each the values of its case, such as {mu = 0.2}.")
+            for name in curve.keys() & {*self.select, *self.lines, *self.panels, *self.gain}:
+                raise InputError(f"{name} is under curves, and under select, lines, panels or gain. Keep one of them.")
         return self
 
 

@@ -21,17 +21,17 @@ from frcsweep.figures.kinds.series import Series
 from frcsweep.figures.lettering import Lettering
 from frcsweep.figures.reduced import QUANTILE, Band
 from frcsweep.figures.select import relative_gain, variable
-from frcsweep.figures.shown import Shown
+from frcsweep.figures.shown import Shown, plain
 from frcsweep.study.sampling import SAMPLE
 
 MOST_VALUES, MOST_ENTRIES = 8, 16  # in a legend: of one parameter, and in all
-_USUAL_AXES = {
+USUAL_AXES = {
     "load": "deflection",
     "moment": "curvature",
     "moment_norm": "curvature_norm",
     "load_norm": "deflection_norm",
 }
-_WHOLE_CURVES = ("point", "step")  # these dimensions end where the section or the beam does
+WHOLE_CURVES = ("point", "step")  # these dimensions end where the section or the beam does
 _COMMON_POINTS = 600
 _MOST_DOTS = 12
 _BAND_OPACITY = 0.2
@@ -66,15 +66,15 @@ class Lines(Series):
     def _axes(self, sources: Sequence[Source]) -> tuple[str, list[str]]:
         plot, data = self.plot, sources[0].data
         common = [str(name) for name in data.variables if all(name in source.data.variables for source in sources)]
-        usual = [y for y, x in _USUAL_AXES.items() if y in common and (plot.x or x) in common]
-        y = plot.y or [name for name in usual if plot.x in (None, _USUAL_AXES[name])][:1] or usual[:1]
+        usual = [y for y, x in USUAL_AXES.items() if y in common and (plot.x or x) in common]
+        y = plot.y or [name for name in usual if plot.x in (None, USUAL_AXES[name])][:1] or usual[:1]
         outputs = [str(name) for name in data.data_vars if name in common]
         y = y or sorted(outputs, key=lambda name: reduced.centre(data[name]) is None)[:1]
         if not y:
             raise InputError("the results have no output in common. Give them one, under outputs.")
         dimensions = [str(name) for name in variable(data, y[0]).dims]
         dimensions.sort(key=lambda name: name != QUANTILE)
-        x = plot.x or (_USUAL_AXES[y[0]] if y[0] in usual else dimensions[-1] if dimensions else None)
+        x = plot.x or (USUAL_AXES[y[0]] if y[0] in usual else dimensions[-1] if dimensions else None)
         if x is None:
             raise InputError(f"{y[0]} is a single number, so there is nothing to draw. Sweep a parameter.")
         return x, y
@@ -188,7 +188,7 @@ class Lines(Series):
         data, ultimate = line.data, [f"ultimate_{self.x}", f"ultimate_{line.name}"]
         if not data[line.name].ndim or "statistic" in data[line.name].attrs:
             return
-        if line.source.along[0] in _WHOLE_CURVES:
+        if line.source.along[0] in WHOLE_CURVES:
             x, y = float(line.x[-1]), float(line.y[-1])
         elif all(u in data and data[u].ndim == 0 for u in ultimate) and line.y.isnull().any():
             x, y = float(self.x_shown.read(data[ultimate[0]])), float(self.y_shown[line.name].read(data[ultimate[1]]))
@@ -209,7 +209,7 @@ class Lines(Series):
             x, y = line.x.values[at], float(line.y[at])
             is_text = isinstance(x, str)
             if is_text or self._is_inside(x, y):
-                text = f"{self.y_shown[line.name].number(y, 4)} at {x if is_text else self.x_shown.number(x, 3)}"
+                text = f"{self.y_shown[line.name].number(y, 4)} at {plain(x) if is_text else self.x_shown.number(x, 3)}"
                 lettering.mark(axes, x, y, text, line.look["color"])
 
     def _mark_gaps(self, axes: Axes, lines: Sequence[_Line], key: Key) -> None:

@@ -77,8 +77,9 @@ class Scatter(Series):
             z = [self.z_shown.read(data[self.z[0]])] if self.z_shown else []
             columns = [values.values.ravel() for values in xr.broadcast(x, y, *z)]
             if self.z_shown and self.z_shown.words:
+                known = np.isfinite(columns[1]) if y.dtype.kind in "iuf" else True
                 for flag, word in self.z_shown.words.items():
-                    if (own := (columns[2] == flag) & np.isfinite(columns[1])).any():
+                    if (own := (columns[2] == flag) & known).any():
                         yield ", ".join(filter(None, (label, gaps.spoken(word)))), [c[own] for c in columns[:2]]
             else:
                 yield label, columns

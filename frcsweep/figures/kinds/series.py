@@ -10,7 +10,7 @@ from frcsweep.figures.shown import Shown, plain
 
 
 class Series(Kind):
-    takes: ClassVar[tuple[str, ...]] = Kind.OF_TWO_AXES
+    takes: ClassVar[tuple[str, ...]] = ("curves", *Kind.OF_TWO_AXES)
 
     x: str
     y: list[str]
