@@ -2,15 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark validate reference
+.PHONY: run test chromium lint benchmark validate reference
 
 run: .venv/installed
 	mkdir -p results
 	$(BIN)/frcsweep run studies/examples/section.toml -o results/section.nc
 	$(BIN)/frcsweep reproduce -o results
 
-test: .venv/installed-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+test: .venv/installed-test chromium
+	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4
+
+# The explorer's tests need a browser. Where this cannot install one, they are skipped, and say so.
+chromium:
+	@command -v chromium > /dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -qq -y --no-install-recommends chromium fonts-liberation > /dev/null; } \
+		|| echo "No chromium, so the browser tests cannot run. On Debian: sudo apt install chromium"
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .
@@ -19,7 +25,7 @@ lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/lint-imports --no-cache
 
 # The peers get an environment of their own: concreteproperties needs an older rich than import-linter does.
-benchmark: .venv-benchmark/installed
+benchmark: .venv-benchmark/installed chromium
 	.venv-benchmark/bin/python -m benchmarks $(ONLY)
 
 # DATA is a folder of published tests: docs/validation.md says where to get them.

@@ -7,7 +7,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import beams, clusters, jobs, kills, member, scale, sections, shapes, steps, timing
+from benchmarks import beams, clusters, explorer, jobs, kills, member, scale, sections, shapes, steps, timing
 
 _OTHERS = (
     sections.normalised,
@@ -24,6 +24,7 @@ _OTHERS = (
     clusters.zarr,
     clusters.tasks,
     clusters.lazy,
+    explorer.explorer,
     kills.kills,
     scale.start_up,
 )

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from frcsweep.cli import lab, results, studies
+from frcsweep.cli import explore, lab, results, studies
 from frcsweep.errors import InputError, RunError, StudyWarning
 from frcsweep.version import __version__
 
@@ -18,6 +18,7 @@ for command in (
     studies.reproduce,
     results.info,
     results.plot,
+    explore.explore,
     results.export,
     results.sheet,
     lab.characterise,

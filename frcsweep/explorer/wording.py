@@ -1,0 +1,80 @@
+"""How the page writes a quantity and its values. All of it is plain text."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from frcsweep.figures.reduced import centre, wording
+from frcsweep.figures.select import meanings
+
+NO_VALUE = "no value"
+DIGITS, LABEL_DIGITS = 5, 7  # of an output, and of a value along a dimension
+_LONGEST_TITLE = 48
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A percentage is a fraction, and only written otherwise. `unit` is empty for a pure number."""
+
+    name: str
+    label: str  # the name, and the statistic that stands for a reduced output
+    symbol: str
+    meaning: str
+    unit: str
+    percent: bool
+    words: dict[int, str]  # of a category
+
+    @classmethod
+    def of(cls, values: xr.DataArray) -> "Wording":
+        name, (symbol, meaning), unit = str(values.name), wording(values), values.attrs.get("units", "")
+        return cls(
+            name,
+            f"{centre(values)} of {name}" if centre(values) else name,
+            symbol if symbol == name else symbol.replace("_", ""),
+            "" if meaning == symbol else meaning,
+            "" if unit == "1" else unit,
+            values.attrs.get("display_units") == "%",
+            meanings(values),
+        )
+
+    @property
+    def scale(self) -> int:
+        return 100 if self.percent else 1
+
+    @property
+    def written_unit(self) -> str:
+        return "%" if self.percent else self.unit
+
+    @property
+    def title(self) -> str:
+        """For an axis."""
+        if self.words:
+            return self.name
+        meaning, unit = self.meaning.partition(", ")[0], f" ({self.written_unit})" * bool(self.written_unit)
+        full = f"{meaning}, {self.symbol}{unit}"
+        if meaning in ("", self.symbol):
+            return self.symbol + unit
+        return full if len(full) <= _LONGEST_TITLE else self.label + unit
+
+    def word(self, flag: int) -> str:
+        return self.words[flag].replace("_", " ")
+
+    def bare(self, value: Any, digits: int = DIGITS) -> str:
+        """A value without its unit."""
+        if self.words:
+            return self.word(value)
+        if isinstance(value, str):
+            return value
+        if isinstance(value, int):
+            return str(value * self.scale)
+        return NO_VALUE if math.isnan(value) else f"{float(f'{self.scale * value:.{digits}g}'):z.12g}"
+
+    def text(self, value: Any, digits: int = DIGITS) -> str:
+        bare = self.bare(value, digits)
+        return bare if bare == NO_VALUE or isinstance(value, str) else f"{bare} {self.written_unit}".strip()
+
+    def equation(self, value: Any) -> str:
+        """Such as 'b = 250 mm'. A label that is text stands alone."""
+        return value if isinstance(value, str) else f"{self.symbol} = {self.text(value, LABEL_DIGITS)}"
