@@ -27,6 +27,7 @@ from frcsweep.kernels.jit import Array, apart, compact, helper, inline
 
 _TOLERANCE = 1e-9  # on a correction to the moments, as a fraction of the peak moment
 _TANGENT_ITERATIONS, _SECANT_ITERATIONS = 200, 5000
+_FINE_MESH = 16  # nodes. Rounding in K grows as their fourth power, and beyond these it nears the tolerance
 
 
 @inline
@@ -131,6 +132,15 @@ def _respond(beam: Beam, state: Array, dead: float, out: Array) -> None:
         out[at + 2 * e], out[at + 2 * e + 1] = _end_moments(beam, e, near, far)
 
 
+@inline
+def _rebalance(beam: Beam, rate: Array) -> None:
+    """Remove the forces that rounding left out of balance: a step on which all sections unload is not solved again."""
+    for e in range(elements(beam)):
+        beam.near_misfit[e] = beam.far_misfit[e] = 0.0
+    _respond(beam, rate, 0.0, beam.correction)
+    combine(beam, rate, rate, 1.0, beam.correction)
+
+
 @helper
 def _find_rates(beam: Beam) -> None:
     """The tangent response to p, and to each hinge's χ."""
@@ -146,6 +156,8 @@ def _find_rates(beam: Beam) -> None:
                 near, far = _hinge_rotations(beam, row - FIRST_CHI, e)
             beam.near_misfit[e], beam.far_misfit[e] = -near, -far
         _respond(beam, rate, 0.0, rate)
+        if beam.hinges and beam.nodes > _FINE_MESH:
+            _rebalance(beam, rate)
 
 
 @compact
