@@ -3,6 +3,8 @@
 import contextlib
 import difflib
 import logging
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 
@@ -28,7 +30,10 @@ class StudyWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, StudyWarning, stacklevel=2)
+    """At the line that called frcsweep, since that is the one which a notebook shows and the user can mend."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
+    outermost = max(level for level, name in enumerate(modules, 1) if name.partition(".")[0] == "frcsweep")
+    warnings.warn(message, StudyWarning, stacklevel=outermost + 1)
 
 
 def notify(message: str) -> None:

@@ -16,7 +16,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 import frcsweep
 
-TUTORIAL = Path(__file__).parents[1] / "docs/tutorial.ipynb"
+TUTORIAL = Path(__file__).parents[1] / "studies/tutorial.ipynb"
 START = f"import frcsweep\ndata = frcsweep.sweep('normalised', **{TAHERI}, curve={{'points': 10}})"
 DRAW = "frcsweep.plot(data)"
 INTO = "frcsweep.plot(data, ax=axes[0])\nfrcsweep.plot(data, ax=axes[1])"

@@ -8,7 +8,9 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from helpers import TAHERI
 
 import frcsweep
 from frcsweep.api import shipped
@@ -58,6 +60,19 @@ def test_each_example_runs_and_draws(cli, example):
     assert ".png" in cli("run", "study.toml")
 
 
+def test_the_tutorial_is_written_under_a_notebooks_name(cli):
+    assert "Name it mine.toml" in cli("new", "mine.ipynb", "--example", "slab", status=2)
+    assert "jupyter lab mine.ipynb" in cli("new", "mine.ipynb")
+    assert Path("mine.ipynb").read_bytes() == (ROOT / "studies/tutorial.ipynb").read_bytes()
+
+
+def test_a_warning_names_the_users_line():
+    table = pd.DataFrame({"mu": [0.2, 0.5], "rho_s": [0, 0.004]})
+    with pytest.warns(frcsweep.StudyWarning) as caught:
+        frcsweep.sweep("normalised", **TAHERI | dict(table.items()))
+    assert caught[0].filename == __file__
+
+
 def test_a_wheel_carries_the_studies_and_its_cache_is_never_stale(tmp_path):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
@@ -69,6 +84,7 @@ def test_a_wheel_carries_the_studies_and_its_cache_is_never_stale(tmp_path):
 
     for data in ("report/page.html", "studies/salehian2009/citation.txt", "studies/buttignol2018/table02-F20.csv"):
         assert (tmp_path / "site/frcsweep" / data).is_file()
+    assert (tmp_path / "site/frcsweep/studies/tutorial.ipynb").is_file()
     assert "Compiling" in run()
     assert [path.name.split("-")[0] for path in tmp_path.glob("cache/**/*.nbi")] == ["batch.analyse"]
     assert "Compiling" not in run()

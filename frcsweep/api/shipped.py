@@ -1,4 +1,4 @@
-"""The study files that come with frcsweep."""
+"""The study files and the notebook that come with frcsweep."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 # A wheel has them inside the package, and a checkout beside it.
 STUDIES = _PACKAGE / "studies" if (_PACKAGE / "studies").is_dir() else _PACKAGE.parent / "studies"
+TUTORIAL = STUDIES / "tutorial.ipynb"
 
 
 def examples() -> dict[str, Path]:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, echo
 
-from frcsweep.api.shipped import examples
+from frcsweep.api.shipped import TUTORIAL, examples
 from frcsweep.errors import InputError, suggest
 from frcsweep.writing import replace_file
 
@@ -14,17 +14,23 @@ Workers = Annotated[int | None, Option("--workers", help="Threads to use; one a 
 
 
 def new(
-    study: Annotated[Path, Argument(help="The file to write.")] = Path("study.toml"),
+    study: Annotated[Path, Argument(help="The file to write. NAME.ipynb gives the tutorial notebook.")] = Path(
+        "study.toml"
+    ),
     example: Annotated[str, Option(help=f"One of: {', '.join(examples())}.")] = "section",
 ) -> None:
     """Write a commented study to start from."""
     if example not in examples():
         raise InputError(f"--example {example} is unknown. {suggest(example, examples())}")
+    is_notebook = study.suffix.lower() == TUTORIAL.suffix
+    if is_notebook and example != "section":
+        raise InputError(f"--example {example} is a study, and {study} would be a notebook. Name it {study.stem}.toml.")
     if study.exists():
         raise InputError(f"{study} exists already. Give another name.")
     with replace_file(study) as temporary:
-        temporary.write_bytes(examples()[example].read_bytes())
-    print(f"Wrote {study}. Edit it, then: frcsweep run {study}")
+        temporary.write_bytes((TUTORIAL if is_notebook else examples()[example]).read_bytes())
+    then = "Open it with: jupyter lab" if is_notebook else "Edit it, then: frcsweep run"
+    print(f"Wrote {study}. {then} {study}")
 
 
 def _client(scheduler: str | None, queue: str | None, jobs: int) -> contextlib.AbstractContextManager[object]:
