@@ -64,7 +64,7 @@ def tab_of(browser, serve):
     """Whatever a test does, the page may ask only its own server, and must raise no error."""
     page, addresses, requests, errors = browser.new_page(viewport={"width": 1400, "height": 900}), [], [], []
     page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", errors.append)
+    page.on("pageerror", lambda error: errors.append(error.message))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
 
     def open_(path):
