@@ -31,15 +31,25 @@ def _first_lanes(builder: Any, count: Any) -> Any:
     return builder.icmp_signed("<", ir.VectorType(_I64, WIDTH)(list(range(WIDTH))), repeated(builder, count))
 
 
+def _whole_or_part(builder: Any, left: Any) -> Any:
+    """Branches for all lanes and for fewer. Some processors store slowly with a mask, or then fetch nothing ahead."""
+    return builder.if_else(builder.icmp_signed(">=", left, _I64(WIDTH)), likely=True)
+
+
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, (array, start) = signature.args[0], values
-    _, length = _address(context, builder, kind, array, [_I64(0)])
-    last = builder.sub(length, _I64(1))
-    start = builder.select(builder.icmp_signed("<", start, last), start, last)
     address, left = _address(context, builder, kind, array, [start])
-    end = builder.bitcast(_address(context, builder, kind, array, [last])[0], DOUBLES.element.as_pointer())
-    beyond = repeated(builder, builder.load(end))
-    return call(builder, f"masked.load.v{WIDTH}f64.p0", DOUBLES, address, _I32(8), _first_lanes(builder, left), beyond)
+    lanes = cgutils.alloca_once(builder, DOUBLES)
+    with _whole_or_part(builder, left) as (whole, part):
+        with whole:
+            builder.store(builder.load(address, align=8), lanes)
+        with part:
+            end = builder.gep(builder.bitcast(address, DOUBLES.element.as_pointer()), [builder.sub(left, _I64(1))])
+            builder.store(repeated(builder, builder.load(end)), lanes)
+            with builder.if_then(builder.icmp_signed(">", left, _I64(1))):
+                arguments = address, _I32(8), _first_lanes(builder, left), builder.load(lanes)
+                builder.store(call(builder, f"masked.load.v{WIDTH}f64.p0", DOUBLES, *arguments), lanes)
+    return builder.load(lanes)
 
 
 @compiled_as(lambda values, start: LANES, _load)
@@ -51,12 +61,15 @@ def load(values: Array, start: int) -> Lanes:
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, (array, index, lanes) = signature.args[0], values
     address, left = _address(context, builder, kind, array, cgutils.unpack_tuple(builder, index))
-    with builder.if_then(builder.icmp_signed(">", left, _I64(0))):
-        element = "f64"
-        if kind.dtype == types.int8:
-            element, lanes = "i8", builder.fptosi(lanes, ir.VectorType(ir.IntType(8), WIDTH))
-        name = f"masked.store.v{WIDTH}{element}.p0"
-        call(builder, name, ir.VoidType(), lanes, address, _I32(1), _first_lanes(builder, left))
+    element = "f64"
+    if kind.dtype == types.int8:
+        element, lanes = "i8", builder.fptosi(lanes, ir.VectorType(ir.IntType(8), WIDTH))
+    with _whole_or_part(builder, left) as (whole, part):
+        with whole:
+            builder.store(lanes, address, align=1)
+        with part, builder.if_then(builder.icmp_signed(">", left, _I64(0))):
+            name = f"masked.store.v{WIDTH}{element}.p0"
+            call(builder, name, ir.VoidType(), lanes, address, _I32(1), _first_lanes(builder, left))
     return context.get_dummy_value()
 
 
@@ -66,6 +79,22 @@ def store(array: Array | Flags, index: tuple[int, ...], lanes: Lanes) -> None:
     if index[-1] < array.shape[-1]:
         target = array[index[:-1]][index[-1] : index[-1] + WIDTH]
         target[:] = lanes[: len(target)]
+
+
+def _call_for_each(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    (kinds, function, further), (items, _, arguments) = signature.args, values
+    each = function.get_call_type(context.typing_context, (types.int64, kinds.dtype, *further), {})
+    emit = context.get_function(function, each)
+    for place, item in enumerate(cgutils.unpack_tuple(builder, items)):
+        emit(builder, [_I64(place), item, *cgutils.unpack_tuple(builder, arguments)])
+    return context.get_dummy_value()
+
+
+@compiled_as(lambda items, function, arguments: types.none, _call_for_each)
+def for_each(items: tuple[Any, ...], function: Callable[..., None], arguments: tuple[Any, ...]) -> None:
+    """A loop that is written out. An `inline` function then knows its item's place, and does only that one's work."""
+    for place, item in enumerate(items):
+        function(place, item, *arguments)
 
 
 def _table_type(fields: Any, rows: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from frcsweep.kernels.jit import Array, Flags, inline
 from frcsweep.kernels.lanes.arithmetic import WIDTH, Lanes, some, where
-from frcsweep.kernels.lanes.memory import load, new_table, read, read_lane, store, write
+from frcsweep.kernels.lanes.memory import for_each, load, new_table, read, read_lane, store, write
 from frcsweep.kernels.normalised.curve import (
     Point,
     Strains,
@@ -120,18 +120,23 @@ def work_out(
                 write(strains, j, strains_at(stage, start, end, load(x, j * WIDTH), by_curvature))
             for j in range(begin, stop):
                 point = point_of(stage, end, read(Strains, strains, j))
-                write(points, j, where(load(x, j * WIDTH) > low, point, read(Point, points, j)))
+                if j == begin or not ordered:
+                    point = where(load(x, j * WIDTH) > low, point, read(Point, points, j))
+                write(points, j, point)
         start, begin = end, stop - 1 if ordered else 0
     for j in range(begin, rows):
         write(points, j, where(load(x, j * WIDTH) == math.inf, past_failure(), read(Point, points, j)))
 
 
 @inline
+def _put_curve(which: int, curve: Array, s: Section, unit: Units, points: Array, case: int, first: int) -> None:
+    for j in range(first, min(first + BLOCK, curve.shape[1]), WIDTH):
+        store(curve, (case, j), _curves_at(s, unit, read(Point, points, (j - first) // WIDTH))[which])
+
+
+@inline
 def put(s: Section, unit: Units, points: Array, case: int, first: int, curves: Curves, stages: Flags) -> None:
     """Store a table of points in the row `case` of the results, from the column `first` on."""
-    for which in range(len(curves)):
-        curve = curves[which]
-        for j in range(first, min(first + BLOCK, curve.shape[1]), WIDTH):
-            store(curve, (case, j), _curves_at(s, unit, read(Point, points, (j - first) // WIDTH))[which])
+    for_each(curves, _put_curve, (s, unit, points, case, first))
     for j in range(first, min(first + BLOCK, stages.shape[1]), WIDTH):
         store(stages, (case, j), read(Point, points, (j - first) // WIDTH).stage)

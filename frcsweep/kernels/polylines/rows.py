@@ -7,22 +7,7 @@ from frcsweep.kernels.jit import Array, inline, kernel
 from frcsweep.kernels.lanes.arithmetic import WIDTH, Lanes, full, some, where
 from frcsweep.kernels.lanes.memory import load, store
 from frcsweep.kernels.lanes.records import numbered
-from frcsweep.kernels.lanes.vectors import put, take
 from frcsweep.kernels.spacing import row_for
-
-
-@inline
-def _load(values: Array, j: int) -> Lanes:
-    """Some processors fetch ahead only for loads and stores that have no mask."""
-    return take(values, j) if j + WIDTH <= len(values) else load(values, j)
-
-
-@inline
-def _store(values: Array, j: int, lanes: Lanes) -> None:
-    if j + WIDTH <= len(values):
-        put(values, j, lanes)
-    else:
-        store(values, (j,), lanes)
 
 
 class _Piece(NamedTuple):
@@ -40,11 +25,11 @@ def _read_off(values: Array, xs: Array, ys: Array, slack: float, keep: bool, hig
         highest[k] = xs[top]
     low, high = xs[0] - slack * abs(xs[0]), xs[top] + slack * abs(xs[top]) if len(xs) > 1 else math.nan
     for j in range(0, len(values), WIDTH):
-        value = _load(values, j)
+        value = load(values, j)
         within = (low <= value) & (value <= high)
         if not some(within):
             if not keep:
-                _store(found, j, full(math.nan))
+                store(found, (j,), full(math.nan))
             continue
         while after > 1 and some(within & (highest[after - 1] >= value)):
             after -= 1
@@ -55,7 +40,7 @@ def _read_off(values: Array, xs: Array, ys: Array, slack: float, keep: bool, hig
         x0, x1, y0, y1 = piece
         share = where(x1 <= x0, 0.0, (value - x0) / (x1 - x0))
         share = where(share < 0.0, 0.0, where(share > 1.0, 1.0, share))
-        _store(found, j, where(within, y0 + share * (y1 - y0), _load(found, j) if keep else full(math.nan)))
+        store(found, (j,), where(within, y0 + share * (y1 - y0), load(found, j) if keep else full(math.nan)))
 
 
 @kernel
@@ -75,7 +60,7 @@ def _spread_row(marks: Array, row: Array) -> None:
         for j in range(done, below, WIDTH):  # what spills over is overwritten
             steps = numbered() + (j + 1)
             point = first + scale * (steps * steps)
-            _store(row, j + m, where(marks[m] < point, marks[m], point))
+            store(row, (j + m,), where(marks[m] < point, marks[m], point))
         row[below + m], done = marks[m], below
 
 
