@@ -7,6 +7,8 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+from llvmlite.binding import get_host_cpu_name
+
 from benchmarks import beams, clusters, explorer, jobs, kills, member, scale, sections, shapes, steps, timing
 
 _OTHERS = (
@@ -39,7 +41,8 @@ def main() -> None:
         raise SystemExit(f"Choose from: {', '.join(names)}")
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
-    machine = f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, {platform.system()}"
+    processor = f"{named[1] if named else platform.processor()} ({get_host_cpu_name()})"
+    machine = f"{processor}, {os.cpu_count()} cores, {platform.system()}"
     print(f"{machine}; Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in _PACKAGES)}.")
     for headings, table in TABLES.items():
         chosen = [benchmark for benchmark in table if benchmark.__name__ in wanted]

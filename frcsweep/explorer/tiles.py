@@ -6,6 +6,8 @@ zarr reads each tile whole. A map across the slowest dimension touches every til
 import itertools
 import json
 import math
+import mmap
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -50,10 +52,11 @@ class Tiles:
         try:
             for pieces in itertools.product(*map(_pieces, indices, shape)):
                 place, within, into = zip(*pieces, strict=True)
-                file = self._folder / name / ".".join(map(str, place))
-                if file.stat().st_size != math.prod(shape) * dtype.itemsize:
-                    return None
-                values[into] = np.memmap(file, dtype, "r", shape=shape)[within]
+                with (self._folder / name / ".".join(map(str, place))).open("rb", buffering=0) as file:
+                    if os.fstat(file.fileno()).st_size != math.prod(shape) * dtype.itemsize:
+                        return None
+                    mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                values[into] = np.ndarray(shape, dtype, mapped)[within]
             return values if self._identity() == self._opened else None
         except OSError:
             return None
